@@ -1,0 +1,1 @@
+"""Trees, nodes and the tree algebra, on values. Nothing here knows of rules."""

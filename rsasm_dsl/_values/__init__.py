@@ -1,0 +1,1 @@
+"""What every layer shares: plain values, their order and text, errors, limits."""

@@ -1,0 +1,103 @@
+"""The errors that users see, and the internal fault that becomes one of them."""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar
+
+from .source import Source, Stamp, caller
+
+ErrorT = TypeVar("ErrorT", bound="RsasmError")
+
+
+class RsasmError(Exception):
+    """The base of every error that this library raises."""
+
+    step: int | None = None
+    """The step that failed, counted from 1; 0 is the set-up, and `None` is outside a run."""
+
+    run: Any = None
+    """The `Run` that the error stopped, in a whole state; `None` outside a run."""
+
+    _rule: Any = None  # the innermost rule tree that was running
+    _raised_by: Any = None  # the outermost `raise_` rule that it was running under
+    _installed: Stamp | None = None
+    _assertion: str | None = None  # the message, if an ASSERT failed
+    _is_placed = False  # whether the text names its own lines, as that of a clash does
+
+    def __init__(self, problem: str, remedy: str = "", source: Source | None = None) -> None:
+        super().__init__(problem)
+        self._problem = problem
+        self._remedy = remedy
+        self._source = source
+
+    def __str__(self) -> str:
+        when = "" if self.step is None else f"step {self.step}: " if self.step else "at the start: "
+        lines = [when + self._problem]
+        if self._source is not None:
+            lines.append(f"  at {describe_origin(self._source, self._installed)}")
+        if self._remedy:
+            lines.append(f"  remedy: {self._remedy}")
+        return "\n".join(lines)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # An error must cross a process boundary even when its run cannot.
+        left_behind = ("run", "_rule", "_raised_by")
+        kept = {name: value for name, value in vars(self).items() if name not in left_behind}
+        return type(self), (self._problem,), kept
+
+
+class BuildError(RsasmError, TypeError):
+    """A rule, term, declaration or call is written in a way that cannot mean anything."""
+
+
+class MalformedRuleError(RsasmError):
+    """A tree that is raised, or written into `SELF`, is not a valid rule or self-representation."""
+
+
+class ClashError(RsasmError):
+    """A step holds updates of one location that cannot be merged."""
+
+
+class EvaluationError(RsasmError):
+    """A term or rule cannot be evaluated in this state, or an `ASSERT` failed."""
+
+
+class InvariantError(RsasmError):
+    """An invariant does not hold. The run stays in the state that breaks it."""
+
+
+class LimitError(RsasmError):
+    """A documented limit on size, nesting or iteration was passed."""
+
+
+class Fault(Exception):
+    """Something wrong with a value or a tree.
+
+    Only the caller knows whether a user is building, a step is evaluating or SELF is being
+    written, so the caller picks the error that users see.
+    """
+
+    def __init__(self, problem: str, remedy: str = "", source: Source | None = None) -> None:
+        super().__init__(problem)
+        self.problem = problem
+        self.remedy = remedy
+        self.source = source
+        self.trail: list[int] = []  # child indexes from the faulty node up to the root
+
+    def to(self, kind: type[ErrorT], source: Source | None = None) -> ErrorT:
+        error = kind(self.problem, self.remedy, self.source or source)
+        error.__cause__ = self.__cause__
+        return error
+
+
+def build_error(problem: str, remedy: str = "") -> BuildError:
+    """A `BuildError` at the user's current line."""
+    return BuildError(problem, remedy, caller())
+
+
+def describe_origin(source: Source | None, installed: Stamp | None) -> str:
+    text = "an unknown line" if source is None else str(source)
+    if installed is None:
+        return text
+    writer = "" if installed.writer is None else f" by {installed.writer}"
+    return f"{text} (installed in step {installed.step}{writer})"

@@ -1,0 +1,43 @@
+"""Positions in the user's code."""
+
+from __future__ import annotations
+
+import os
+import sys
+from types import FrameType
+from typing import NamedTuple
+
+_PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+class Source(NamedTuple):
+    """A line of the user's code."""
+
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+    def brief(self) -> str:
+        """The position without its folders."""
+        return f"{os.path.basename(self.file)}:{self.line}"
+
+
+class Stamp(NamedTuple):
+    """When a subtree was written into SELF, and by which line."""
+
+    step: int
+    writer: Source | None
+
+
+def is_ours(frame: FrameType) -> bool:
+    return frame.f_code.co_filename.startswith(_PACKAGE_FOLDER)
+
+
+def caller() -> Source | None:
+    """The innermost line outside this package."""
+    frame: FrameType | None = sys._getframe(1)
+    while frame is not None and is_ours(frame):
+        frame = frame.f_back
+    return None if frame is None else Source(frame.f_code.co_filename, frame.f_lineno)

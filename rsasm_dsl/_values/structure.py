@@ -1,0 +1,175 @@
+"""The base of trees and dropped terms: immutable, equal by type and value, safe at any depth."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from itertools import compress
+from operator import is_not
+from typing import TYPE_CHECKING, Any
+
+from .containers import FrozenMap
+from .order import compared_fields, in_order
+from .stack import roomy
+
+_PICKLE_HEIGHT = 24  # pickle recurses through C, so anything taller is flattened first
+
+
+class Memo:
+    """What the layers have worked out about one immutable node.
+
+    None of it depends on the node's own name or source, so renamed copies share one memo.
+    """
+
+    digest: int | None = None
+    height = 0
+    text: str | None = None
+    holes: int | None = None
+    facts: Any = None
+    sort: Any = None
+    checked: Any = None
+    signature: Any = None
+    parts: Any = None
+    template: Any = None
+    heat = 0
+    compiled: Any = None
+
+
+class Structure:
+    __slots__ = ("_memo",)
+    _memo: Memo
+    _writes_itself = True  # see text.write
+
+    def _title(self) -> object:
+        """The part of its identity that the memo does not cover."""
+        return None
+
+    def _content(self) -> tuple[Any, ...]:
+        """The rest of its identity."""
+        raise NotImplementedError
+
+    def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        """A function and the arguments from which it builds a copy."""
+        raise NotImplementedError
+
+    def _order_key(self) -> Any:
+        if self._memo.text is None:
+            from .text import show
+
+            self._memo.text = show(self._content())
+        return self._memo.text, self._title() or ""
+
+    if not TYPE_CHECKING:  # or any attribute would seem assignable
+
+        def __setattr__(self, name, value=None):
+            raise AttributeError(f"a {type(self).__name__} is immutable: build a changed copy")
+
+        __delattr__ = __setattr__
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Structure):
+            return NotImplemented
+        return self is other or identical(self, other)
+
+    def __hash__(self) -> int:
+        if self._memo.digest is None:
+            _measure_with_room(self)
+        return hash((self._memo.digest, self._title()))
+
+    def __copy__(self) -> Any:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Any:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        hash(self)
+        return self._recipe() if self._memo.height <= _PICKLE_HEIGHT else _flattened(self)
+
+
+def _measure(value: Any) -> tuple[int, int]:
+    """A hash that agrees with `identical`, and the height."""
+    if isinstance(value, Structure):
+        memo = value._memo
+        if memo.digest is None:
+            digest, height = _measure(value._content())
+            memo.height, memo.digest = height + 1, digest
+        return hash((memo.digest, value._title())), memo.height
+    if type(value) is tuple and value:
+        digests, heights = zip(*[_measure(item) for item in value], strict=True)
+        return hash(digests), max(heights)
+    return (hash(value) if value == value else 0), 0
+
+
+def _same(a: Any, b: Any) -> bool:
+    if a is b:
+        return True
+    if isinstance(a, Structure):
+        if not isinstance(b, Structure) or a._title() != b._title():
+            return False
+        if a._memo is b._memo:
+            return True
+        a, b = a._content(), b._content()
+    elif type(a) is not type(b):
+        return False
+    if isinstance(a, tuple):
+        if len(a) != len(b):
+            return False
+        for x, y in compress(zip(a, b, strict=True), map(is_not, a, b)):  # noqa: SIM110
+            if not _same(x, y):
+                return False
+        return True
+    if isinstance(a, (str, int)):
+        return bool(a == b)
+    if isinstance(a, float):
+        return a.hex() == float(b).hex()
+    if isinstance(a, frozenset):
+        return _same(tuple(in_order(a)), tuple(in_order(b)))
+    if isinstance(a, FrozenMap):
+        return _same(tuple(a.items()), tuple(b.items()))
+    if dataclasses.is_dataclass(a):
+        return _same(compared_fields(a), compared_fields(b))
+    return bool(a == b)
+
+
+identical = roomy(_same)
+"""Equality by type and value, as constants in rules compare: 1, True and 1.0 all differ."""
+
+_measure_with_room = roomy(_measure)
+
+
+class _Row(int):
+    """In a flattened structure, a reference to an earlier row."""
+
+
+@roomy
+def _flattened(top: Structure) -> tuple[Any, ...]:
+    rows: list[tuple[Callable[..., Any], tuple[Any, ...]]] = []
+    seen: dict[int, _Row] = {}
+
+    def flatten(value: Any) -> Any:
+        if type(value) is tuple:
+            return tuple([flatten(item) for item in value])
+        if not isinstance(value, Structure) or value._memo.height <= _PICKLE_HEIGHT:
+            return value
+        if id(value) not in seen:
+            build, arguments = value._recipe()
+            rows.append((build, flatten(arguments)))
+            seen[id(value)] = _Row(len(rows) - 1)
+        return seen[id(value)]
+
+    flatten(top)
+    return _unflatten, (rows,)
+
+
+def _unflatten(rows: list[tuple[Callable[..., Any], tuple[Any, ...]]]) -> Any:
+    built: list[Any] = []
+
+    def resolve(value: Any) -> Any:
+        if type(value) is tuple:
+            return tuple([resolve(item) for item in value])
+        return built[value] if type(value) is _Row else value
+
+    for build, arguments in rows:
+        built.append(build(*resolve(arguments)))
+    return built[-1]
