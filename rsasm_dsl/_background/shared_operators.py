@@ -1,0 +1,169 @@
+"""The operators of shared updates, and when several of them collapse."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from numbers import Number
+from typing import Any
+
+from .._syntax.operator import Operands, Operator, SharedCall, Sharing
+from .._syntax.sorts import ANY, NOTHING, Sort, element_sort
+from .._trees import algebra
+from .._trees.tree import Tree
+from .._values.containers import FrozenMap, FrozenSet
+from .._values.errors import Fault
+from .._values.order import order_key
+from .._values.text import brief
+from . import result_sorts, term_operators, tree_operators
+from .functions import importable, undecorated, user_operator
+from .registry import register
+from .result_sorts import ResultRule
+
+Claims = Iterable[tuple[Hashable, object]]
+UNORDERED_NODES = frozenset({"par", "rule", "signature"})
+
+
+def _no_claims(old: Any, operands: Operands) -> Claims:
+    return ()
+
+
+def _claims_everything(old: Any, operands: Operands) -> Claims:
+    """Order matters, unless the updates are all alike."""
+    return [((), operands)]
+
+
+def _claims_unless_number(old: Any, operands: Operands) -> Claims:
+    return () if isinstance(old, Number) else _claims_everything(old, operands)
+
+
+def _one_by_one(old: Any, calls: Sequence[SharedCall]) -> Any:
+    # Floats round differently in another order, and the order of a PAR must not show.
+    if type(old) is not int or any(type(v) is not int for _, operands in calls for v in operands):
+        calls = sorted(calls, key=lambda call: (call[0].name, order_key(call[1])))
+    for operator, operands in calls:
+        old = operator.function(old, *operands)
+    return old
+
+
+def _scalar(
+    name: str, base: Operator, family: str, claims: Callable[[Any, Operands], Claims] = _no_claims
+) -> Operator:
+    sharing = Sharing(family, claims, _one_by_one)
+    return register(Operator(name, base.function, base.result, python=base.python, sharing=sharing))
+
+
+def _extremum(function: Callable[[Any, Any], Any]) -> Operator:
+    def claims(old: Any, operands: Operands) -> Claims:  # sets are only partly ordered
+        return _claims_everything(old, operands) if isinstance(old, frozenset) else ()
+
+    name = function.__name__
+    return _scalar(name, Operator(name, function, result_sorts.extremum), name, claims)
+
+
+ADD = _scalar("add", term_operators.ADD, "sum", _claims_unless_number)
+SUB = _scalar("sub", term_operators.SUBTRACT, "sum")
+MUL = _scalar("mul", term_operators.MULTIPLY, "product")
+MIN, MAX = _extremum(min), _extremum(max)
+AND = _scalar("and_", term_operators.AND, "and")
+OR = _scalar("or_", term_operators.OR, "or")
+
+
+def _collection(
+    name: str,
+    result: ResultRule,
+    claims: Callable[[Any, Operands], Claims],
+    merge: Callable[[Any, Sequence[SharedCall]], Any],
+) -> Operator:
+    """An operator whose claims say all that it does, so that many merge in one pass."""
+
+    def function(old: Any, *operands: Any) -> Any:
+        return merge(old, [(operator, operands)])
+
+    operator = register(Operator(name, function, result, sharing=Sharing(merge, claims, merge)))
+    return operator
+
+
+def _claimed(old: Any, calls: Sequence[SharedCall], kind: type, noun: str) -> dict[Any, Any]:
+    if type(old) is not kind:
+        raise Fault(f"op.{calls[0][0]} needs {noun}, not {brief(old)}")
+    demands: dict[Any, Any] = {}
+    for operator, operands in calls:
+        assert operator.sharing is not None
+        demands.update(operator.sharing.claims(old, operands))
+    return demands
+
+
+def _merge_sets(old: Any, calls: Sequence[SharedCall]) -> FrozenSet:
+    demands = _claimed(old, calls, FrozenSet, "a set")
+    kept = set(old)
+    for element, is_wanted in demands.items():
+        kept.add(element) if is_wanted else kept.discard(element)
+    return FrozenSet(kept)
+
+
+def _merge_maps(old: Any, calls: Sequence[SharedCall]) -> FrozenMap:
+    demands = _claimed(old, calls, FrozenMap, "a map")
+    entries = dict(old._entries)
+    for key, values in demands.items():
+        if values:
+            entries[key] = values[0]
+        else:
+            entries.pop(key, None)
+    return FrozenMap(entries)
+
+
+def _union_claims(old: Any, operands: Operands) -> Claims:
+    return [(element, True) for element in term_operators.elements(operands[0])]
+
+
+def _key_claims(old: Any, operands: Operands) -> Claims:
+    return [(operands[0], operands[1:])]
+
+
+def _elements_of(sort: Sort) -> Sort:
+    return element_sort(sort) or ANY
+
+
+_set_change, _map_change = result_sorts.set_change, result_sorts.map_change
+INSERT = _collection("insert", _set_change(lambda s: s), lambda _, x: [(x[0], True)], _merge_sets)
+REMOVE = _collection(
+    "remove", _set_change(lambda _: NOTHING), lambda _, x: [(x[0], False)], _merge_sets
+)
+UNION = _collection("union", _set_change(_elements_of), _union_claims, _merge_sets)
+PUT = _collection("put", _map_change(2), _key_claims, _merge_maps)
+DELETE = _collection("delete", _map_change(1), _key_claims, _merge_maps)
+
+
+def _merge_extends(old: Any, calls: Sequence[SharedCall]) -> Any:
+    for side in LEFT_EXTEND, RIGHT_EXTEND:
+        hedges = [piece for operator, operands in calls if operator is side for piece in operands]
+        old = side.function(old, *hedges)
+    return old
+
+
+def _extension(base: Operator) -> Operator:
+    def claims(old: Any, operands: Operands) -> Claims:
+        is_unordered = isinstance(old, Tree) and old.label in UNORDERED_NODES
+        return () if is_unordered else [(base.name, algebra.concat(*operands))]
+
+    sharing = Sharing("extend", claims, _merge_extends)
+    return register(Operator(base.name, base.function, base.result, sharing=sharing))
+
+
+LEFT_EXTEND = _extension(tree_operators.LEFT_EXTEND)
+RIGHT_EXTEND = _extension(tree_operators.RIGHT_EXTEND)
+EXTENDS = (LEFT_EXTEND, RIGHT_EXTEND)
+
+
+def user_shared_operator(function: Callable[..., Any], commutative: bool) -> Operator:
+    function = undecorated(function)
+    operator = user_operator(function)
+    claims = _no_claims if commutative else _claims_everything
+    operator.sharing = Sharing((function, commutative), claims, _one_by_one)
+    operator.recipe = functools.partial(_user_recipe, function, commutative)
+    return operator
+
+
+def _user_recipe(function: Callable[..., Any], commutative: bool, _: Operator) -> tuple[Any, ...]:
+    return user_shared_operator, (importable(function), commutative)

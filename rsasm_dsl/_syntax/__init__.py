@@ -1,0 +1,1 @@
+"""Symbols, dropped terms, rule shapes, well-formedness, substitution and printing."""

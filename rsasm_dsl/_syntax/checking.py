@@ -1,0 +1,275 @@
+"""Well-formedness of rules and of the self-representation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .._trees.node import describe_path
+from .._trees.tree import Path, Tree
+from .._values.atoms import undef
+from .._values.errors import Fault
+from .._values.stack import roomy
+from .._values.text import brief, show
+from .code import Code, Symbol, constant_value, is_constant
+from .inference import PARENTHESES, domain_sort, expect, expect_guard, location_sort, sort_of
+from .operator import Operator
+from .quoting import check_holes
+from .scope import Syntax, binding, facts, parts, variable_name
+from .shapes import LISTS, RULE_LABELS, SHAPES, TERM_LISTS, has_shape, listed, target
+from .signature import Signature, entry_symbol, signature_of, two_declarations
+from .sorts import ANY, BOOL, INT, STR, TREE, overlaps, sequence_of, union
+
+_RAISABLE = union([TREE, sequence_of(TREE)])
+
+
+def check_node(tree: Tree) -> None:
+    """Check one rule node and the sorts of its terms, but not the rules below it."""
+    if not has_shape(tree):
+        raise _shape_fault(tree)
+    label, children = tree.label, tree.children
+    if label in LISTS:
+        return
+    lists = TERM_LISTS.get(label, ())
+    for index, child in enumerate(children):
+        if child.label == "bool":
+            expect_guard(child.value, f"the guard of {label.upper()}")
+        elif type(child.value) is tuple and index not in lists:
+            _expect_one_term(child.value)
+    if label == "update":
+        _check_update(tree)
+    elif label == "partial":
+        _check_partial(tree)
+    elif label in ("forall", "choose"):
+        domain_sort(children[1].value)
+    elif label == "new_func":
+        expect(children[1].value, INT, "the arity of NEW_FUNC", "give a whole number from 0 up")
+        expect(children[2].value, STR, "the name of NEW_FUNC", "give a string")
+    elif label in ("raise", "unquote"):
+        expect(children[0].value, _RAISABLE, "a rule to be raised", "store it with quote(rule)")
+    elif label in ("let", "assert"):
+        sort_of(children[1].value)
+
+
+def _shape_fault(tree: Tree) -> Fault:
+    if tree.label not in RULE_LABELS:
+        return Fault(
+            f"{brief(tree)} is not a rule: no rule has the label {show(tree.label)}",
+            f"build it with quote or drop; the labels are {', '.join(sorted(RULE_LABELS))}",
+        )
+    if tree.label in LISTS:
+        return Fault(f"{brief(tree)} holds a value in place of rules", "use trees.label_hedge")
+    shape = " ".join(SHAPES[tree.label])
+    remedy = "each child but a rule is a leaf, and a binder's first child holds its variable"
+    if len(tree.children) > len(SHAPES[tree.label]):
+        remedy = "only a PAR or a SEQ takes more rules: name PAR(rule) and extend that"
+    return Fault(f"{brief(tree)} does not have the shape {tree.label}⟨{shape}⟩", remedy)
+
+
+def _expect_one_term(items: tuple[Any, ...]) -> None:
+    if any(isinstance(item, Code) for item in items):
+        raise Fault(
+            f"the terms {brief(items)} stand where one term is needed",
+            "for a tuple that holds terms, use drop((a, b))",
+        )
+
+
+def _check_update(tree: Tree) -> None:
+    function, arguments = target(tree)
+    sort, value = location_sort(function, arguments), tree.children[2].value
+    remedy = ""
+    if sort == BOOL:
+        remedy = f"to assign a comparison, write {function} << (a == b): {PARENTHESES}"
+    elif sort == TREE:
+        remedy = "assign a tree, such as quote(rule)"
+    expect(value, sort, f"a value of {function}", remedy)
+
+
+def _check_partial(tree: Tree) -> None:
+    function, arguments = target(tree)
+    sort, operator = location_sort(function, arguments), tree.children[1].value
+    if not isinstance(operator, Operator) or operator.sharing is None:
+        raise Fault(
+            f"{brief(operator)} is not an operator for shared updates",
+            "use one of op, dropped: drop(op.add)",
+        )
+    operands = listed(tree.children[3])
+    if any(is_constant(term) and constant_value(term) is undef for term in operands):
+        sorts = [ANY] * len(operands)  # a step reports it, like any other undefined operand
+    else:
+        sorts = [sort_of(term) for term in operands]
+    try:
+        result = operator.result([sort, *sorts])
+    except Fault as fault:
+        fault.problem = f"in the shared update of {function} by {operator}, {fault.problem}"
+        raise
+    if not overlaps(result, sort):
+        raise Fault(
+            f"a value of {function} must be {sort}, but op.{operator} gives {result} here",
+            "change the operand, or the declared type",
+        )
+
+
+class Checker:
+    """Checks whole rules and terms. Without a signature, any symbol will do."""
+
+    def __init__(self, signature: Signature | None, *, may_write_monitored: bool = False) -> None:
+        self.signature = signature
+        self.may_write_monitored = may_write_monitored or signature is None
+
+    def rule(self, tree: Tree) -> None:
+        signature = self.signature
+        if signature is not None and signature.includes(tree._memo.checked):
+            return
+        index = None
+        try:
+            check_node(tree)
+            if tree.label in TERM_LISTS and not self.may_write_monitored:
+                refuse_monitored(tree.children[0].value)
+            for index, child in enumerate(tree.children):  # noqa: B007
+                if tree.label in LISTS or child.label == "rule":
+                    self.rule(child)
+                else:
+                    for term in parts(child):
+                        self.term(term)
+        except Fault as fault:
+            fault.trail += [] if index is None else [index]
+            fault.source = fault.source or tree._source
+            raise
+        if not self.may_write_monitored:
+            tree._memo.checked = signature
+
+    def term(self, term: Any) -> None:
+        signature = self.signature
+        if isinstance(term, Symbol):
+            if signature is not None:
+                signature.require(term)
+        elif isinstance(term, Code) and not (signature and signature.includes(term._memo.checked)):
+            if term.form == "quote":
+                self._quoted(term.args[0])
+            else:
+                for arg in term.args:
+                    self.term(arg)
+            if not self.may_write_monitored:
+                term._memo.checked = signature
+
+    def _quoted(self, body: Any) -> None:
+        try:
+            self.rule(body) if isinstance(body, Tree) else self.term(body)
+            check_holes(body)
+        except Fault as fault:
+            fault.trail.clear()  # a quoted rule's nodes are not nodes of the tree around it
+            raise
+
+
+def refuse_monitored(function: Any) -> None:
+    if isinstance(function, Symbol) and function._monitored:
+        raise Fault(
+            f"the rule writes {function}, which is monitored: only the environment may",
+            "pass the assignment to run.step or environment=, or drop monitored=True",
+        )
+
+
+@roomy
+def check_rule(tree: Tree, signature: Signature | None, *, is_input: bool = False) -> None:
+    """Check a rule that is to run by itself."""
+    Checker(signature, may_write_monitored=is_input).rule(tree)
+    _expect_closed(tree, may_be_building=signature is None)
+
+
+@roomy
+def check_term(term: Any, signature: Signature) -> None:
+    sort_of(term)
+    Checker(signature).term(term)
+    _expect_closed(term)
+
+
+def _expect_closed(node: Any, *, may_be_building: bool = False) -> None:
+    for number in sorted(facts(node).free):
+        if number > 0 or not may_be_building:
+            raise unbound_variable(node, number)
+
+
+def unbound_variable(node: Syntax, number: int) -> Fault:
+    name = variable_name(node, number)
+    fault = Fault(
+        f"the variable {name} is unbound here: it is used outside the rule or term that binds it",
+        f"keep every use of {name} inside its lambda, or assign its value to a location",
+    )
+    while isinstance(node, Tree) and node.children:
+        bound = binding(node)
+        hidden = (0, *bound[1]) if bound and bound[0].value == number else ()
+        children = enumerate(node.children)
+        index = next(i for i, c in children if i not in hidden and number in facts(c).free)
+        fault.trail.insert(0, index)
+        fault.source, node = node._source or fault.source, node.children[index]
+    return fault
+
+
+def check_self(tree: Any, declared: Signature, fresh: Sequence[Symbol] = ()) -> None:
+    """Check a new value of SELF, which must keep every symbol that is declared so far."""
+    labels = [child.label for child in tree.children] if isinstance(tree, Tree) else None
+    if labels != ["signature", "rule"] or tree.label != "self":
+        raise Fault(
+            f"{brief(tree)} does not have the shape self⟨signature rule⟩",
+            "to replace the rule alone, assign to SELF.rule",
+        )
+    entries, rule = tree.children
+    side = 0
+    try:
+        if entries._memo.signature is not declared:
+            entries._memo.signature = _read_signature(entries, declared)
+        side = 1
+        check_rule(rule, including(signature_of(tree), fresh))
+    except Fault as fault:
+        fault.trail.append(side)
+        raise
+
+
+def _read_signature(tree: Tree, declared: Signature) -> Signature:
+    found: dict[str, Symbol] = {}
+    for index, entry in enumerate(tree.children):
+        try:
+            symbol = entry_symbol(entry)
+            _refuse_repeat(found.get(symbol.name), symbol)
+        except Fault as fault:
+            fault.trail.append(index)
+            raise
+        found[symbol.name] = symbol
+    for symbol in declared.symbols():
+        kept = found.pop(symbol.name, None)
+        if kept != symbol:
+            raise Fault(
+                f"the signature would {'lose' if kept is None else 'alter'} the symbol {symbol}",
+                "a signature only grows: keep every entry, and add to it with NEW_FUNC",
+            )
+    return extended(declared, found.values())
+
+
+def extended(signature: Signature, symbols: Iterable[Symbol]) -> Signature:
+    for symbol in symbols:
+        _refuse_repeat(signature.get(symbol.name), symbol)
+        signature = signature.plus(symbol)
+    return signature
+
+
+def including(signature: Signature, symbols: Sequence[Symbol]) -> Signature:
+    return extended(signature, [s for s in symbols if signature.get(s.name) is None])
+
+
+def _refuse_repeat(first: Symbol | None, symbol: Symbol) -> None:
+    if first == symbol:
+        raise Fault(f"the signature would declare {symbol} twice", "NEW_FUNC gives a fresh symbol")
+    if first is not None:
+        raise two_declarations(first, symbol)
+
+
+def fault_path(fault: Fault) -> Path:
+    return tuple(reversed(fault.trail))
+
+
+def placed(fault: Fault, tree: Any) -> Fault:
+    """The fault, with its place in the tree that was checked added to its text."""
+    if isinstance(tree, Tree):
+        fault.problem += f"\n  in the tree at {describe_path(tree, fault_path(fault))}"
+    return fault

@@ -1,0 +1,252 @@
+"""What can be told about a term's sort without a state. Only sure mistakes are faults."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from .._trees.tree import Tree
+from .._values.errors import Fault
+from .._values.stack import roomy
+from .._values.text import brief, plural
+from .code import PARTS_OF_SELF, QUANTIFIERS, SPLICES, Code, Symbol, constant_value, is_constant
+from .operator import Operator
+from .sorts import (
+    ANY,
+    BOOL,
+    FLOAT,
+    INT,
+    NODE,
+    NOTHING,
+    STR,
+    TREE,
+    Sort,
+    admits,
+    element_sort,
+    instance_of,
+    join,
+    members,
+    overlaps,
+    set_of,
+    shallow,
+    sort_of_value,
+    widened,
+    within,
+)
+
+SYMBOL = instance_of(Symbol)
+PARENTHESES = "`&`, `|` and `<<` bind tighter than a comparison"
+
+
+def _infer(term: Any) -> Sort:
+    if not isinstance(term, Code):
+        return sort_of_value(term)
+    sort: Sort | None = term._memo.sort
+    if sort is None:
+        try:
+            sort = term._memo.sort = _infer_form(term)
+        except Fault as fault:
+            fault.source = fault.source or (None if isinstance(term, Symbol) else term._source)
+            raise
+    return sort
+
+
+sort_of = roomy(_infer)
+
+
+def may_have_sort(term: Any, sort: Sort) -> bool:
+    try:
+        return fits(term, sort)
+    except Fault:
+        return sort == ANY
+
+
+def fits(term: Any, sort: Sort) -> bool:
+    if is_constant(term):
+        return admits(sort, constant_value(term))
+    return overlaps(sort_of(term), sort)
+
+
+def _infer_form(code: Code[Any]) -> Sort:
+    form, args = code.form, code.args
+    if isinstance(code.value, Operator) and form != "const":
+        return _application(code, code.value, [_infer(arg) for arg in args])
+    if form == "symbol":
+        return location_sort(code, ())
+    if form == "read":
+        return location_sort(args[0], args[1:])
+    if form == "const":
+        return sort_of_value(code.value)
+    if form == "tuple":
+        return shallow(Sort("tuple", tuple([_infer(arg) for arg in args])))
+    if form == "cond":
+        expect_guard(args[0], "the condition of cond")
+        return join([_infer(args[1]), _infer(args[2])])
+    if form == "keys":
+        expect_function(args[0])
+        return set_of(key_sort(args[0]) if isinstance(args[0], Symbol) else ANY)
+    if form == "quote":
+        return _quoted(args[0])
+    if form in SPLICES:
+        return join([_raised(member) for member in members(_infer(args[0]))])
+    if form in PARTS_OF_SELF:
+        for name in args:
+            expect(name, STR, "the name of a part")
+        return TREE
+    return _quantified(code) if form in QUANTIFIERS else ANY
+
+
+def _application(code: Code[Any], operator: Operator, sorts: list[Sort]) -> Sort:
+    if code.form in ("==", "!="):
+        _expect_comparable(code, sorts)
+    try:
+        return operator.result(sorts)
+    except Fault as fault:
+        fault.problem = f"in {brief(code)}, {fault.problem}"
+        raise
+
+
+_NUMBERS = join([BOOL, INT, FLOAT])
+
+
+def can_be_equal(a: Any, b: Any) -> bool:
+    """Whether two terms can have one value other than `undef`, as far as their sorts tell."""
+    if is_constant(a):
+        a, b = b, a
+    if is_constant(a):
+        return True
+    left, right = sort_of(a), sort_of(b)
+    if is_constant(b) and left != NOTHING and all(m.kind == "literal" for m in members(left)):
+        return right == NOTHING or any(m.parts[1] == constant_value(b) for m in members(left))
+    return overlaps(_by_equality(left), _by_equality(right))
+
+
+def _by_equality(sort: Sort) -> Sort:
+    """The sort with all numbers as one, since 1 == 1.0 == True."""
+    if sort.kind in ("class", "literal"):
+        return _NUMBERS if hasattr(sort.parts[0], "__float__") else widened(sort)
+    parts = tuple(map(_by_equality, sort.parts))
+    return join(parts) if sort.kind == "union" else Sort(sort.kind, parts)
+
+
+def _expect_comparable(code: Code[Any], sorts: list[Sort]) -> None:
+    if not can_be_equal(*code.args):
+        raise Fault(
+            f"the sides of {brief(code)} are never equal: one is {sorts[0]}, the other {sorts[1]}",
+            f"check the spelling and the declared types; note that {PARENTHESES}",
+        )
+
+
+def _quoted(body: Any) -> Sort:
+    if isinstance(body, Tree):
+        return TREE
+    if isinstance(body, Symbol):
+        return SYMBOL if body.arity else Sort("code", (body._sort,))
+    if isinstance(body, Code) and body.form == "unquote":
+        return _infer(body.args[0])
+    return shallow(Sort("code", (_infer(body),)))
+
+
+def _raised(sort: Sort) -> Sort:
+    if sort.kind == "code":
+        return sort.parts[0]  # type: ignore[no-any-return]
+    if sort.kind == "class" and issubclass(sort.parts[0], Code):
+        return ANY
+    return TREE if sort == NODE else sort
+
+
+def _quantified(code: Code[Any]) -> Sort:
+    _, domain, first, *rest = code.args
+    element, name = domain_sort(domain), code.form.upper()
+    if code.form == "sum":
+        if not overlaps(_by_equality(_infer(first)), _NUMBERS):
+            raise Fault(f"SUM adds numbers, but {brief(first)} is {_infer(first)}")
+        return sum_sort(_infer(first))
+    expect_guard(first, f"the condition of {name}")
+    if code.form == "set":
+        return shallow(set_of(element if rest[0] == code.args[0] else _infer(rest[0])))
+    return element if code.form == "the" else BOOL
+
+
+def sum_sort(addend: Sort) -> Sort:
+    if within(addend, join([BOOL, INT])):
+        return INT
+    return join([INT, FLOAT]) if within(addend, _NUMBERS) else ANY
+
+
+def domain_sort(domain: Any) -> Sort:
+    """The sort of a domain's elements."""
+    element = element_sort(sort_of(domain))
+    if element is None:
+        raise Fault(
+            f"{brief(domain)} is {sort_of(domain)}, not a collection to range over",
+            "give a set, tuple, map, range or Enum class, or f.keys() for a Func",
+        )
+    return element
+
+
+def key_sort(symbol: Symbol) -> Sort:
+    return symbol._key_sort or (ANY if symbol.arity == 1 else Sort("tuple", (ANY,) * symbol.arity))
+
+
+def expect(term: Any, sort: Sort, role: str, remedy: str = "") -> None:
+    if not fits(term, sort):
+        raise Fault(
+            f"{role} must be {sort}, but {brief(term)} is {sort_of(term)}",
+            remedy or f"give a value of type {sort}, or change the declared type",
+        )
+
+
+def expect_guard(term: Any, role: str) -> None:
+    expect(
+        term,
+        BOOL,
+        role,
+        f"compare it, as in x != 0, and write (a == 0) & ~b with parentheses: {PARENTHESES}",
+    )
+
+
+def expect_function(function: Any) -> None:
+    if isinstance(function, Symbol):
+        return
+    if not isinstance(function, Code) or function.form not in SPLICES:
+        raise Fault(
+            f"{brief(function)} is not a function symbol",
+            "use drop(f) of a Var or a Func, or the symbol that NEW_FUNC binds",
+        )
+    _infer(function)
+
+
+def location_sort(function: Any, arguments: Sequence[Any]) -> Sort:
+    """The sort of a location, once its arguments are found to fit."""
+    if not isinstance(function, Symbol):
+        if isinstance(function, Code) and function.form in PARTS_OF_SELF and not arguments:
+            return _infer(function)
+        expect_function(function)
+        for argument in arguments:
+            _infer(argument)
+        return ANY if arguments else _infer(function)
+    if len(arguments) == function.arity:
+        if arguments:
+            sorts = (key_sort(function),) if function.arity == 1 else key_sort(function).parts
+            for position, (argument, sort) in enumerate(zip(arguments, sorts, strict=True), 1):
+                expect(argument, sort, f"argument {position} of {function}")
+    elif len(arguments) != 1 or not _is_whole_key(arguments[0], function):
+        raise wrong_arity(function, len(arguments))
+    return function._sort
+
+
+def _is_whole_key(term: Any, function: Symbol) -> bool:
+    return not is_constant(term) and overlaps(_infer(term), key_sort(function))
+
+
+def wrong_arity(symbol: Symbol, given: int) -> Fault:
+    spelling = f"{symbol}[{', '.join('abcdefgh'[: symbol.arity])}]" if symbol.arity else symbol
+    remedy = f"write {spelling}"
+    if symbol.arity == 1 and given > 1:
+        remedy += f"; if the argument is one tuple, write {symbol}[const((a, b))]"
+    elif not given:
+        remedy += f"; the symbol itself, as a value, is drop({symbol}) or a bound variable"
+    return Fault(
+        f"{symbol} has arity {symbol.arity}, but is given {plural(given, 'argument')}", remedy
+    )

@@ -1,0 +1,307 @@
+"""Rules and terms as ASM text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from .._trees.tree import Tree
+from .._values.stack import roomy
+from .._values.text import shorten, show
+from .code import QUANTIFIERS, Code, Symbol
+from .inference import may_have_sort
+from .operator import Operator
+from .scope import facts, walk
+from .shapes import LISTS, has_shape, listed, target, unwrapped
+from .sorts import ANY, BOOL, set_of
+
+_TIGHTEST, _NEGATIVE, _COMPARISON = 100, 13, 6
+_ONE_LINE = frozenset({"update", "partial", "assert", "raise", "unquote"})
+_DEEPEST_INDENT = 200  # deeper lines are not indented further, so the text stays linear
+
+
+class Keyword(str):
+    """A piece of a line that belongs to the language, not to the user."""
+
+    __slots__ = ()
+
+
+class Comment(str):
+    """The piece that ends the first line of a named rule."""
+
+    __slots__ = ()
+
+
+class Line(NamedTuple):
+    indent: int
+    pieces: list[str]
+    rule: Tree | None  # the node that the line belongs to; lines of a quote belong to its rule
+
+    def __str__(self) -> str:
+        return "  " * min(self.indent, _DEEPEST_INDENT) + "".join(self.pieces)
+
+
+@roomy
+def rule_lines(tree: Tree) -> list[Line]:
+    printer = _Printer(tree)
+    printer.rule(tree)
+    return printer.lines
+
+
+def rule_text(tree: Tree) -> str:
+    return "\n".join(map(str, rule_lines(tree)))
+
+
+def rule_summary(tree: Tree) -> str:
+    """A rule on one line, cut to fit a message."""
+    return shorten(_on_one_line(rule_lines(tree)))
+
+
+@roomy
+def term_text(term: Any) -> str:
+    printer = _Printer(term)
+    printer.start(None)
+    printer.term(term)
+    return _on_one_line(printer.lines)
+
+
+def _on_one_line(lines: list[Line]) -> str:
+    pieces = [[piece for piece in line.pieces if type(piece) is not Comment] for line in lines]
+    return " ".join(map("".join, pieces))
+
+
+def _is_skip(tree: Tree) -> bool:
+    tree = unwrapped(tree)
+    return tree.label in LISTS and has_shape(tree) and not tree.children and tree.name is None
+
+
+class _Printer:
+    def __init__(self, whole: Any) -> None:
+        self.lines: list[Line] = []
+        self.indent = 0
+        self.quoted_in: Tree | None = None
+        self.names: dict[int, str] = {}
+        # A bound variable must not print like a symbol, or like a variable that it hides.
+        has_variables = isinstance(whole, (Tree, Code)) and facts(whole).top > 0
+        nodes = walk(whole) if has_variables else ()
+        self.taken = {node.name for node in nodes if isinstance(node, Symbol)}
+
+    def start(self, rule: Tree | None, *words: str) -> None:
+        self.lines.append(Line(self.indent, [], self.quoted_in or rule))
+        for word in words:
+            self.word(word)
+
+    def put(self, text: str) -> None:
+        self.lines[-1].pieces.append(text)
+
+    def word(self, keyword: str, before: str = "", after: str = "") -> None:
+        self.lines[-1].pieces.extend(filter(None, (before, Keyword(keyword), after)))
+
+    def clause(self, keyword: str, term: Any) -> None:
+        self.word(keyword, " " if self.lines[-1].pieces else "", " ")
+        self.term(term)
+
+    def rule(self, tree: Tree) -> None:
+        tree, first = unwrapped(tree), len(self.lines)
+        self.start(tree)
+        if not has_shape(tree):
+            self.put(show(tree))
+            return
+        self.form(tree)
+        if tree.name is not None:
+            self.lines[first].pieces.append(Comment(f"  // {show(tree.name)}"))
+
+    def block(self, rules: Sequence[Tree]) -> None:
+        self.indent += 1
+        for rule in rules:
+            self.rule(rule)
+        self.indent -= 1
+
+    def form(self, tree: Tree) -> None:
+        label, children = tree.label, tree.children
+        if label in _ONE_LINE:
+            self.statement(tree)
+            return
+        if label in LISTS and not children:
+            self.word("SKIP")
+            return
+        keyword = "PAR" if label == "rule" else label.upper()
+        if label in LISTS:
+            self.word(keyword)
+            self.block(children)
+        elif label == "if":
+            self.branches(tree)
+        elif label == "while":
+            self.clause(keyword, children[0].value)
+            self.word("DO", " ")
+            self.block(children[1:])
+        else:
+            keyword = "LET" if label == "new_func" else keyword
+            self.binder(keyword, tree)
+        self.start(tree, "END" + keyword)
+
+    def statement(self, tree: Tree) -> None:
+        label, children = tree.label, tree.children
+        if label == "assert":
+            self.clause("ASSERT", children[0].value)
+            self.put(", ")
+            self.term(children[1].value)
+        elif label in ("raise", "unquote"):
+            self.call(label, [children[0].value])
+        else:
+            self.location(*target(tree))
+            if label == "update":
+                self.put(" := ")
+                self.term(children[2].value)
+            else:
+                self.put(" <<= ")
+                self.call(show(children[1].value), listed(children[3]))
+
+    def branches(self, tree: Tree) -> None:
+        keyword = "IF"
+        while True:
+            guard, then, otherwise = tree.children
+            self.clause(keyword, guard.value)
+            self.word("THEN", " ")
+            self.block([then])
+            otherwise = unwrapped(otherwise)
+            if otherwise.label != "if" or otherwise.name is not None or not has_shape(otherwise):
+                break
+            tree, keyword = otherwise, "ELSEIF"
+            self.start(tree)
+        if not _is_skip(otherwise):
+            self.start(tree, "ELSE")
+            self.block([otherwise])
+
+    def binder(self, keyword: str, tree: Tree) -> None:
+        label, (variable, *rest) = tree.label, tree.children
+        name = self.free_name(variable.value)
+        self.word(keyword, "", f" {name}")
+        if label == "let":
+            self.put(" = ")
+            self.term(rest[0].value)
+        elif label == "new_func":
+            self.word("NEW_FUNC", " = ")
+            self.call("", [rest[0].value, rest[1].value])
+        elif label != "import":
+            self.clause("IN", rest[0].value)
+        hidden = self.enter(variable.value, name)
+        if label in ("forall", "choose") and rest[1].value is not True:
+            self.clause("WITH", rest[1].value)
+        self.word("IN" if keyword == "LET" else "DO", " ")
+        self.block([rest[2] if label == "choose" else rest[-1]])
+        self.leave(variable.value, hidden)
+        if label == "choose" and not _is_skip(rest[3]):
+            self.start(tree, "IFNONE")
+            self.block(rest[3:])
+
+    def free_name(self, variable: Code[Any]) -> str:
+        name, count = variable._hint or "x", 1
+        while name in self.taken:
+            count += 1
+            name = f"{variable._hint or 'x'}{count}"
+        return name
+
+    def enter(self, variable: Code[Any], name: str) -> str | None:
+        hidden = self.names.get(variable.value)
+        self.names[variable.value] = name
+        self.taken.add(name)
+        return hidden
+
+    def leave(self, variable: Code[Any], hidden: str | None) -> None:
+        self.taken.discard(self.names.pop(variable.value))
+        if hidden is not None:
+            self.names[variable.value] = hidden
+
+    def location(self, function: Any, arguments: Sequence[Any]) -> None:
+        self.term(function, _TIGHTEST)
+        if arguments:
+            self.call("", arguments)
+
+    def call(self, name: str, arguments: Sequence[Any], closing: str = ")") -> None:
+        self.put(name + "(")
+        for index, argument in enumerate(arguments):
+            if index:
+                self.put(", ")
+            self.term(argument)
+        self.put(closing)
+
+    def term(self, term: Any, tightness: int = 0) -> None:
+        """Print a term, in parentheses if it binds less tightly than its place demands."""
+        if isinstance(term, Symbol) or not isinstance(term, Code):
+            text = show(term)
+            self.put(f"({text})" if text[0] == "-" and tightness > _NEGATIVE else text)
+            return
+        form, args, value = term.form, term.args, term.value
+        if form == "const":
+            self.dropped("drop", value) if _is_syntax(value) else self.put(show(value))
+        elif isinstance(value, Operator):
+            self.operation(term, value, tightness)
+        elif form == "var":
+            self.put(self.names.get(value, term._hint or "x"))
+        elif form == "read":
+            self.location(args[0], args[1:])
+        elif form == "tuple":
+            self.call("", args, ",)" if len(args) == 1 else ")")
+        elif form == "quote":
+            self.dropped("quote", args[0])
+        elif form in QUANTIFIERS:
+            self.quantifier(term)
+        elif args:
+            self.call("self.part" if form == "part" else form, args)
+        else:
+            self.put(form)
+
+    def operation(self, term: Code[Any], operator: Operator, tightness: int) -> None:
+        if not operator.notation:
+            self.call(show(operator), term.args)
+            return
+        own, notation = operator.precedence, operator.notation
+        if term.form in ("&", "|") and _is_set(term.args[0]):
+            notation = f"{{}} {term.form} {{}}"
+        # Most operators group to the left, a power to the right, and comparisons not at all.
+        first = own + (term.form == "**" or own == _COMPARISON)
+        second = 0 if term.form == "index" else own + (term.form != "**")
+        self.put("(" if own < tightness else "")
+        texts = notation.split("{}")
+        for text, arg, demand in zip(texts, term.args, (first, second), strict=False):
+            self.put(text)
+            self.term(arg, demand)
+        self.put(texts[-1] + (")" if own < tightness else ""))
+
+    def dropped(self, name: str, body: Any) -> None:
+        if not isinstance(body, Tree):
+            self.call(name, [body])
+            return
+        self.put(name + "(")
+        body, owner = unwrapped(body), self.lines[-1].rule
+        outer, self.quoted_in = self.quoted_in, owner
+        if has_shape(body) and body.name is None and (body.label in _ONE_LINE or _is_skip(body)):
+            self.form(body)
+        else:
+            self.block([body])
+            self.start(owner)
+        self.quoted_in = outer
+        self.put(")")
+
+    def quantifier(self, term: Code[Any]) -> None:
+        variable, domain, first, *rest = term.args
+        name = self.free_name(variable)
+        self.word(term.form.upper(), "(", f" {name}")
+        self.clause("IN", domain)
+        hidden = self.enter(variable, name)
+        if term.form != "set" or first is not True:
+            self.clause({"all": "HOLDS", "sum": "OF"}.get(term.form, "WITH"), first)
+        if rest and rest[0] != variable:
+            self.clause("OF", rest[0])
+        self.leave(variable, hidden)
+        self.put(")")
+
+
+def _is_syntax(value: Any) -> bool:
+    return isinstance(value, Code) or (isinstance(value, Tree) and has_shape(value))
+
+
+def _is_set(term: Any) -> bool:
+    # Asked of an operand: the message about a term that has no sort must print that term.
+    return may_have_sort(term, set_of(ANY)) and not may_have_sort(term, BOOL)

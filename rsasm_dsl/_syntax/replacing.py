@@ -1,0 +1,77 @@
+"""Rewriting a dropped term or rule wherever it occurs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._trees.tree import Tree, with_name, with_value
+from .._values.errors import Fault
+from .._values.stack import roomy
+from .._values.structure import identical
+from .._values.text import brief
+from .code import Code, Symbol, is_location
+from .quoting import as_term
+from .shapes import TERM_LISTS, has_shape, listed, with_args, with_parts
+
+
+@roomy
+def replace(tree: Any, old: Any, new: Any) -> Any:
+    if isinstance(old, Tree) != isinstance(new, Tree):
+        raise Fault(
+            f"{brief(old)} cannot be replaced by {brief(new)}: only one of them is a tree",
+            "replace a rule by a rule, and a term by a term",
+        )
+    return _Replacement(old, new if isinstance(new, Tree) else as_term(new)).anywhere(tree)
+
+
+class _Replacement:
+    def __init__(self, old: Any, new: Any) -> None:
+        self.old, self.new = old, new
+        if isinstance(old, Tree):
+            hash(old)
+
+    def anywhere(self, node: Any) -> Any:
+        if isinstance(node, Tree):
+            return self.in_tree(node)
+        if identical(node, self.old):
+            return self.new
+        if not isinstance(node, Code) or not node.args:
+            return node
+        args = [self.anywhere(arg) for arg in node.args]
+        return node if _untouched(node.args, args) else with_args(node, args)
+
+    def in_tree(self, tree: Tree) -> Tree:
+        old = self.old
+        if isinstance(old, Tree) and old.name in (None, tree.name) and tree.label == old.label:
+            unnamed = with_name(tree, old.name)
+            if hash(unnamed) == hash(old) and unnamed == old:
+                return with_name(self.new, tree.name or self.new.name)
+        if tree.label == "signature":
+            return tree
+        if not tree.children:
+            return self.in_leaf(tree)
+        lists = TERM_LISTS.get(tree.label, ()) if has_shape(tree) else ()
+        children = [
+            self.in_list(child) if index in lists else self.in_tree(child)
+            for index, child in enumerate(tree.children)
+        ]
+        return tree if _untouched(tree.children, children) else with_parts(tree, children)
+
+    def in_leaf(self, leaf: Tree) -> Tree:
+        is_empty_rule = has_shape(leaf)
+        # Where a variable is replaced by a constant, an assignment to it keeps its target.
+        is_target = leaf.label == "func" and isinstance(self.old, Symbol)
+        if is_empty_rule or (is_target and not is_location(self.new)):
+            return leaf
+        value = self.anywhere(leaf.value)
+        return leaf if value is leaf.value else with_value(leaf, value)
+
+    def in_list(self, leaf: Tree) -> Tree:
+        if isinstance(self.old, Tree) and leaf == self.old:
+            return self.in_tree(leaf)
+        terms = [self.anywhere(term) for term in listed(leaf)]
+        return leaf if _untouched(listed(leaf), terms) else with_value(leaf, tuple(terms))
+
+
+def _untouched(before: tuple[Any, ...], after: list[Any]) -> bool:
+    return all(a is b for a, b in zip(before, after, strict=True))

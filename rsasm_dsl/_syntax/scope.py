@@ -1,0 +1,173 @@
+"""Bound variables: which are free in a term or rule, how they are numbered, and substitution.
+
+A variable is a number. A binder takes the first number above all that occur in its scope, so the
+same rule always gets the same numbers and no binder can capture a variable that it did not make.
+While its scope is still being built, a variable has a negative number of its own.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from .._trees.tree import Tree, with_value
+from .._values import limits
+from .._values.errors import LimitError
+from .._values.source import Source
+from .._values.stack import roomy
+from .code import QUANTIFIERS, Code, make_code
+from .shapes import SCOPES, has_shape, with_args, with_parts
+
+Syntax = Tree | Code[Any]
+
+
+class Facts(NamedTuple):
+    free: frozenset[int]
+    top: int  # the highest number of any variable
+    holes: bool  # whether an `unquote` occurs
+    names: bool  # whether a node below the root has a name
+    height: int
+    size: int
+
+
+_NONE: frozenset[int] = frozenset()
+_ATOM = Facts(_NONE, 0, False, False, 0, 1)
+_pending_numbers = itertools.count(-1, -1)
+
+
+def parts(node: Syntax) -> Sequence[Any]:
+    """What stands directly below a node. Only a quote has a tree below a term."""
+    if isinstance(node, Code):
+        return node.args
+    if node.children:
+        return node.children
+    if type(node.value) is tuple:
+        return [item for item in node.value if isinstance(item, Code)]
+    return (node.value,) if isinstance(node.value, Code) else ()
+
+
+def mapped(node: Syntax, change: Callable[[Any], Any]) -> Any:
+    """A node with `change` applied to each of its parts."""
+    if isinstance(node, Code):
+        return with_args(node, [change(arg) for arg in node.args])
+    if node.children:
+        return with_parts(node, [change(child) for child in node.children])
+    if type(node.value) is tuple:
+        items = [change(item) if isinstance(item, Code) else item for item in node.value]
+        return with_value(node, tuple(items))
+    return with_value(node, change(node.value))
+
+
+def binding(node: Syntax) -> tuple[Code[Any], Sequence[int]] | None:
+    """The variable that a node binds and the positions of the parts that see it."""
+    if isinstance(node, Code):
+        return (node.args[0], range(2, len(node.args))) if node.form in QUANTIFIERS else None
+    if node.label in SCOPES and has_shape(node):
+        return node.children[0].value, SCOPES[node.label]
+    return None
+
+
+def is_hole(node: Syntax) -> bool:
+    if isinstance(node, Code):
+        return node.form == "unquote"
+    return node.label == "unquote" and has_shape(node)
+
+
+def facts(node: Any) -> Facts:
+    if not isinstance(node, (Tree, Code)):
+        return _ATOM
+    known: Facts | None = node._memo.facts
+    return known or _gather_with_room(node)
+
+
+def _gather(node: Syntax) -> Facts:
+    free, top, holes, names, height, size = _NONE, 0, is_hole(node), False, 0, 1
+    if isinstance(node, Code) and node.form == "var":
+        free, top = frozenset([node.value]), max(node.value, 0)
+    bound = binding(node)
+    for index, part in enumerate(parts(node)):
+        if not isinstance(part, (Tree, Code)):
+            continue
+        below = part._memo.facts or _gather(part)
+        if below.free:
+            sees_it = bound is not None and (index == 0 or index in bound[1])
+            free |= below.free - {bound[0].value} if bound and sees_it else below.free
+        if below.top > top:
+            top = below.top
+        if below.height > height:
+            height = below.height
+        holes = holes or below.holes
+        size += below.size
+        if isinstance(part, Tree) and isinstance(node, Tree):
+            names = names or below.names or part.name is not None
+    height += isinstance(node, Code) or node.label != "rule"
+    if height > limits.NESTING or size > limits.NODES:
+        raise too_large(height, node._source)
+    gathered = node._memo.facts = Facts(free, top, holes, names, height, size)
+    return gathered
+
+
+_gather_with_room = roomy(_gather)
+
+
+def too_large(height: int, source: Source | None) -> LimitError:
+    if height > limits.NESTING:
+        return LimitError(
+            f"a rule or term is nested more than {limits.NESTING:,} levels deep",
+            "keep it flat: a PAR in place of a chain of ELIFs, SUM in place of a long sum",
+            source,
+        )
+    return LimitError(
+        f"a rule or term has more than {limits.NODES:,} nodes",
+        "bind a part that is used twice with LET, and use FORALL in place of a long PAR",
+        source,
+    )
+
+
+def walk(node: Syntax) -> Iterator[Syntax]:
+    """Every distinct tree node and term in a rule or term, quoted ones included, in order."""
+    seen, waiting = set(), [node]
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, (Tree, Code)) and id(node) not in seen:
+            seen.add(id(node))
+            yield node
+            waiting.extend(reversed(parts(node)))
+
+
+def variable_name(node: Syntax, number: int) -> str:
+    variables = (n for n in walk(node) if isinstance(n, Code) and n.form == "var")
+    return next(variable._hint for variable in variables if variable.value == number)
+
+
+def pending_variable(hint: str, source: Source | None = None) -> Code[Any]:
+    return make_code("var", (), next(_pending_numbers), source, hint)
+
+
+def close(variable: Code[Any], scope: Sequence[Any]) -> tuple[Code[Any], list[Any]]:
+    """Give a pending variable its final number, in itself and in its scope."""
+    number = 1 + max([facts(part).top for part in scope])
+    final = make_code("var", (), number, None, variable._hint)
+    return final, [substitute(part, {variable.value: final}) for part in scope]
+
+
+def _substitute(node: Any, terms: Mapping[int, Any]) -> Any:
+    free = facts(node).free
+    if free.isdisjoint(terms):
+        return node
+    if isinstance(node, Code) and node.form == "var":
+        return terms[node.value]
+    bound = binding(node)
+    if bound is None or bound[0].value not in terms:
+        return mapped(node, lambda part: _substitute(part, terms))
+    inner = {number: term for number, term in terms.items() if number != bound[0].value}
+    changed = [
+        _substitute(part, inner if index == 0 or index in bound[1] else terms)
+        for index, part in enumerate(parts(node))
+    ]
+    return with_args(node, changed) if isinstance(node, Code) else with_parts(node, changed)
+
+
+substitute = roomy(_substitute)
+"""Replace free variables by terms that are closed, or whose variables no binder here has."""

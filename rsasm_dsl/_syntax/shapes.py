@@ -1,0 +1,151 @@
+"""The trees that stand for rules. The first five shapes are those of the paper's section 3.1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .._trees.tree import Tree, make_tree, with_children, with_value
+from .._values.atoms import undef
+from .._values.source import Source
+from .code import Code, Symbol, constant, constant_value, is_constant, make_code
+from .sorts import ANY, overlaps, sequence_of
+
+SHAPES = {
+    "update": ("func", "term", "term"),  # function, arguments, value
+    "partial": ("func", "func", "term", "term"),  # function, operator, arguments, operands
+    "if": ("bool", "rule", "rule"),
+    "let": ("term", "term", "rule"),  # variable, value, body
+    "new_func": ("term", "term", "term", "rule"),  # variable, arity, name, body
+    "forall": ("term", "term", "bool", "rule"),  # variable, domain, filter, body
+    "choose": ("term", "term", "bool", "rule", "rule"),  # the same, then the rule for none
+    "import": ("term", "rule"),
+    "while": ("bool", "rule"),
+    "assert": ("bool", "term"),
+    "raise": ("term",),
+    "unquote": ("term",),
+}
+LISTS = frozenset({"par", "rule", "seq"})  # any number of rules; `rule` is read as `par`
+RULE_LABELS = LISTS | SHAPES.keys()
+BEYOND_SEQUENTIAL = frozenset({"forall", "choose", "while"})
+
+# A binder's first child is its variable; these are the children that see it.
+SCOPES = {"let": (2,), "new_func": (3,), "forall": (2, 3), "choose": (2, 3), "import": (1,)}
+# The leaves that hold a tuple of terms.
+TERM_LISTS = {"update": (1,), "partial": (2, 3)}
+
+SKIP = make_tree("par")
+
+
+def rule_tree(label: str, parts: Sequence[Any], source: Source | None = None) -> Tree:
+    """A rule of a fixed shape, from its terms and rules."""
+    children = [
+        wrapped(part) if child == "rule" else make_tree(child, (), part)
+        for child, part in zip(SHAPES[label], parts, strict=True)
+    ]
+    return make_tree(label, tuple(children), undef, None, source)
+
+
+def rule_list(label: str, rules: Iterable[Tree], source: Source | None = None) -> Tree:
+    return make_tree(label, tuple(map(wrapped, rules)), undef, None, source)
+
+
+def wrapped(rule: Tree) -> Tree:
+    return rule if rule.label == "rule" else make_tree("rule", (rule,))
+
+
+def unwrapped(rule: Tree) -> Tree:
+    while rule.label == "rule" and rule.name is None and len(rule.children) == 1:
+        rule = rule.children[0]
+    return rule
+
+
+def listed(leaf: Tree) -> tuple[Any, ...]:
+    """The terms in a leaf that lists several. One term may stand without its tuple."""
+    return leaf.value if type(leaf.value) is tuple else (leaf.value,)
+
+
+def target(assignment: Tree) -> tuple[Any, tuple[Any, ...]]:
+    """The function and the arguments that an `update` or a `partial` writes."""
+    children = assignment.children
+    return children[0].value, listed(children[1 if assignment.label == "update" else 2])
+
+
+def has_shape(tree: Tree) -> bool:
+    """Whether this one node is a rule's, whatever stands below its children."""
+    if tree.label in LISTS:
+        return tree.value is undef
+    children = tree.children
+    if SHAPES.get(tree.label) != tuple([child.label for child in children]):
+        return False
+    for child in children:
+        if child.children and child.label != "rule":
+            return False
+    return tree.label not in SCOPES or is_variable(children[0].value)
+
+
+def is_variable(term: Any) -> bool:
+    return isinstance(term, Code) and term.form == "var"
+
+
+def tuple_term(items: Sequence[Any], source: Source | None = None) -> Any:
+    if all(is_constant(item) and item is not undef for item in items):
+        return constant(tuple(map(constant_value, items)))
+    return make_code("tuple", tuple(items), undef, source)
+
+
+def split_location(function: Any, arguments: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
+    """The one way to write a location: its function, and its arguments one by one."""
+    if isinstance(function, Code) and function.form == "read" and not arguments:
+        return function.args[0], function.args[1:]
+    if not isinstance(function, Symbol):
+        return function, arguments
+    if function.arity == 1 and len(arguments) != 1 and takes_tuples(function):
+        return function, (tuple_term(arguments),)
+    if function.arity != 1 and len(arguments) == 1:
+        (key,) = arguments
+        items = None
+        if is_constant(key) and isinstance(constant_value(key), tuple):
+            items = tuple(map(constant, constant_value(key)))
+        elif isinstance(key, Code) and key.form == "tuple":
+            items = key.args
+        if items is not None and len(items) == function.arity:
+            return function, items
+    return function, arguments
+
+
+def takes_tuples(symbol: Symbol) -> bool:
+    """Whether `f[a, b]` is one tuple argument. Without declared types it is a wrong arity."""
+    return symbol._key_sort is not None and overlaps(symbol._key_sort, sequence_of(ANY))
+
+
+def read_term(function: Any, arguments: tuple[Any, ...], source: Source | None = None) -> Any:
+    function, arguments = split_location(function, arguments)
+    if not arguments and not (isinstance(function, Symbol) and function.arity):
+        return function
+    return make_code("read", (function, *arguments), undef, source)
+
+
+def with_args(code: Code[Any], args: Sequence[Any]) -> Any:
+    """A term with other arguments, in the form in which the builders would have made it."""
+    if code.form == "read":
+        return read_term(args[0], tuple(args[1:]), code._source)
+    if code.form == "tuple":
+        return tuple_term(args, code._source)
+    return make_code(code.form, tuple(args), code.value, code._source)
+
+
+def with_parts(tree: Tree, children: Sequence[Tree]) -> Tree:
+    """A rule with other children, in the form in which the builders would have made it."""
+    rebuilt = with_children(tree, tuple(children))
+    if tree.label not in TERM_LISTS:
+        return rebuilt
+    at = TERM_LISTS[tree.label][0]
+    if len(children) <= at or (
+        children[0] is tree.children[0] and children[at] is tree.children[at]
+    ):
+        return rebuilt
+    function, arguments = split_location(*target(rebuilt))
+    changed = list(children)
+    changed[0], changed[at] = with_value(children[0], function), with_value(children[at], arguments)
+    return with_children(tree, tuple(changed))
