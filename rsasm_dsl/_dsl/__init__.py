@@ -1,0 +1,1 @@
+"""The typed builders: thin wrappers around syntax values."""

@@ -1,0 +1,84 @@
+"""Lambdas as binders."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Sequence
+from types import FunctionType
+from typing import Any
+
+from .._syntax.code import Code
+from .._syntax.scope import close, pending_variable
+from .._syntax.sorts import Sort
+from .._trees.tree import Tree
+from .._values import limits
+from .._values.errors import Fault, LimitError
+from .._values.freezing import NotAValue
+from .._values.stack import more_room
+from .building import checked_term, open_variables, to_term
+from .rules import block
+from .terms import term_of
+
+Body = tuple[Any, Callable[[Any], Any]]
+"""A user's lambda, and what turns its result into syntax."""
+
+_SHALLOW = 24  # open lambdas that surely fit under Python's usual recursion limit
+
+
+def rule_body(result: Any) -> Tree:
+    return block([result])
+
+
+def term_body(result: Any) -> Any:
+    return checked_term(to_term(result))
+
+
+def bind(form: str, sort: Sort, bodies: Sequence[Body]) -> tuple[Code[Any], list[Any]]:
+    """Call the lambdas with one new variable. Gives the variable and what each one built."""
+    if len(open_variables) >= limits.BINDERS:
+        raise LimitError(
+            f"more than {limits.BINDERS:,} lambdas are open at once",
+            "a Python function that calls itself never ends; store the rule, and recurse by raise_",
+        )
+    variable = pending_variable(_parameter_name([function for function, _ in bodies]))
+    variable._memo.sort = sort
+    open_variables.add(variable.value)
+    try:
+        with more_room() if len(open_variables) > _SHALLOW else contextlib.nullcontext():
+            scope = [convert(_call(form, function, variable)) for function, convert in bodies]
+    finally:
+        open_variables.discard(variable.value)
+    return close(variable, scope)
+
+
+def _call(form: str, function: Any, variable: Code[Any]) -> Any:
+    if isinstance(function, NotAValue) or not callable(function):
+        raise Fault(
+            f"{form} takes a function of the bound variable, not `{function}`",
+            "write lambda x: ... in its place",
+        )
+    try:
+        result = function(term_of(variable))
+    except TypeError as error:
+        if error.__traceback__ is not None and error.__traceback__.tb_next is not None:
+            raise
+        raise Fault(
+            f"the function of {form} must take exactly one argument",
+            "write lambda x: ..., and take a tuple apart with x[0] and x[1]",
+        ) from None
+    if result is None:
+        code = getattr(function, "__code__", None)
+        where = f" at {code.co_filename}:{code.co_firstlineno}" if code else ""
+        raise Fault(
+            f"the function of {form}{where} returned None",
+            "return the rule or term that it builds; SKIP does nothing",
+        )
+    return result
+
+
+def _parameter_name(functions: Sequence[Any]) -> str:
+    for function in reversed(functions):
+        code = function.__code__ if isinstance(function, FunctionType) else None
+        if code is not None and code.co_argcount and code.co_varnames[0] != "_":
+            return code.co_varnames[0]
+    return "x"

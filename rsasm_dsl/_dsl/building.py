@@ -1,0 +1,131 @@
+"""From what users write to checked syntax."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Set as AbstractSet
+from enum import EnumType
+from typing import Any
+
+from .._syntax.checking import check_node
+from .._syntax.code import Code, constant, make_code
+from .._syntax.inference import domain_sort, sort_of
+from .._syntax.operator import Operator
+from .._syntax.scope import facts, variable_name
+from .._syntax.shapes import tuple_term
+from .._trees.tree import Tree
+from .._values import limits
+from .._values.errors import Fault
+from .._values.freezing import SCALARS, NotAValue, freeze
+from .._values.source import caller
+from .._values.stack import roomy
+from .._values.text import brief
+
+open_variables: set[int] = set()
+"""The variables whose lambdas are running. Any other pending variable has leaked."""
+
+
+class TermBase(NotAValue):
+    __slots__ = ("_code",)
+    _code: Any
+
+    def _as_value_fault(self) -> Fault:
+        return Fault(
+            f"the term {self} stands where a plain value is needed",
+            "only a tuple or a list can hold terms; build a map with op.put, a set with SET, "
+            "and anything else in a @background function",
+        )
+
+
+def _term(thing: Any) -> Any:
+    if type(thing) in SCALARS:
+        return thing
+    if isinstance(thing, TermBase):
+        return thing._code
+    if type(thing) in (tuple, list) and holds_terms(thing):
+        return tuple_term([_term(item) for item in thing], caller())
+    value = freeze(thing)
+    if isinstance(value, (Tree, Code)) and any(number < 0 for number in facts(value).free):
+        raise Fault(
+            f"{brief(value)} was dropped at once, but uses a bound variable that has no value yet",
+            "write quote(...) in place of drop(...): it captures the variable when the rule runs",
+        )
+    return constant(value)
+
+
+to_term = roomy(_term)
+
+
+def holds_terms(thing: Any) -> bool:
+    if type(thing) in (tuple, list):
+        return not SCALARS.issuperset(map(type, thing)) and any(map(holds_terms, thing))
+    return isinstance(thing, TermBase)
+
+
+def to_domain(thing: Any) -> Any:
+    if isinstance(thing, (EnumType, Iterator)):
+        thing = list(limited(thing, "domain"))
+    elif isinstance(thing, type):
+        listed = "(False, True)" if thing is bool else "range(10)"
+        raise Fault(
+            f"the class {thing.__name__} is not a finite domain",
+            f"list the values, as in {listed}, or give an Enum class",
+        )
+    elif isinstance(thing, range) and thing[limits.DOMAIN_SIZE :]:
+        raise Fault(
+            f"the domain {thing} is as good as endless: the limit is {limits.DOMAIN_SIZE:,}",
+            "range over what is in use, such as f.keys()",
+        )
+    elif isinstance(thing, str) or _is_other_iterable(thing):
+        thing = list(limited(thing, "domain"))
+    domain = checked_term(to_term(thing))
+    domain_sort(domain)
+    return domain
+
+
+def _is_other_iterable(thing: Any) -> bool:
+    known = (NotAValue, tuple, list, range, AbstractSet, Mapping)
+    return isinstance(thing, Iterable) and not isinstance(thing, known)
+
+
+def limited(items: Iterable[Any], role: str) -> Iterator[Any]:
+    iterator = iter(items)
+    yield from itertools.islice(iterator, limits.ITERATOR_ITEMS)
+    for _ in iterator:
+        raise Fault(
+            f"this {role} seems endless: it has more than {limits.ITERATOR_ITEMS:,} items",
+            "give a finite collection, such as range(n)",
+        )
+
+
+def checked_term(term: Any) -> Any:
+    refuse_leaks(term)
+    if isinstance(term, Code):
+        sort_of(term)
+    return term
+
+
+def checked_rule(tree: Tree) -> Tree:
+    refuse_leaks(tree)
+    check_node(tree)
+    return tree
+
+
+def refuse_leaks(node: Any) -> None:
+    for number in facts(node).free:
+        if number < 0 and number not in open_variables:
+            name = variable_name(node, number)
+            raise Fault(
+                f"the bound variable {name} is used outside the lambda that binds it",
+                f"move this use into the lambda, or assign {name} to a location there",
+            )
+
+
+def form_term(form: str, *args: Any) -> Any:
+    return checked_term(make_code(form, args, source=caller()))
+
+
+def application(operator: Operator, *arguments: Any) -> Any:
+    args = tuple([to_term(argument) for argument in arguments])
+    return checked_term(make_code(operator.form, args, operator, caller()))

@@ -1,0 +1,253 @@
+"""`Var` and `Func`."""
+
+from __future__ import annotations
+
+import types
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, TypeVarTuple, overload
+
+from .._background.term_operators import ITEM
+from .._syntax.annotations import sort_from
+from .._syntax.code import Symbol, constant, make_code, make_symbol
+from .._syntax.inference import key_sort
+from .._syntax.shapes import rule_list, rule_tree, split_location
+from .._syntax.sorts import ANY, Sort, admits
+from .._trees.tree import Tree
+from .._values.atoms import Undef, undef
+from .._values.containers import FrozenMap
+from .._values.errors import Fault
+from .._values.freezing import NotAValue, freeze
+from .._values.source import caller
+from .._values.stack import public
+from .._values.text import brief
+from . import traps
+from .building import checked_rule, form_term, holds_terms
+from .locations import Loc, location
+from .rules import Rule, rule_of, trees_of
+from .term_types import Operand
+from .terms import Term, term_of
+
+T = TypeVar("T")
+V = TypeVar("V")
+A = TypeVar("A")
+B = TypeVar("B")
+C = TypeVar("C")
+D = TypeVar("D")
+E = TypeVar("E")
+F = TypeVar("F")
+G = TypeVar("G")
+Ts = TypeVarTuple("Ts")
+Keys = TypeVarTuple("Keys")
+
+
+class _Typed(types.GenericAlias):
+    """`Var[int]`: an annotation, and a constructor that knows its type arguments."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        declaration: Any = object.__new__(self.__origin__)  # type: ignore[arg-type]
+        declaration._types = self.__args__
+        declaration.__init__(*args, **kwargs)
+        return declaration
+
+
+def _symbol(
+    name: Any, arity: int, keys: Sort | None, sort: Sort, default: Any, monitored: bool
+) -> Symbol:
+    if not isinstance(name, str) or not name:
+        raise Fault(f"a name must be a string, not {name!r}", 'the name comes first: Var[int]("x")')
+    if name == "self":
+        raise Fault('the name "self" belongs to SELF', "choose another name")
+    default = freeze(default)
+    if not admits(sort, default):
+        raise Fault(
+            f"a value of {name} must be {sort}, not {brief(default)}",
+            f"give {'default' if arity else 'init'}= a value of that type",
+        )
+    return make_symbol(name, arity, keys, sort, default, bool(monitored), caller())
+
+
+@traps.refusing(traps.LOCATION)
+class Var(Loc[T]):
+    """A nullary function: `Var[int]("x", init=0)`. It is a location and a term.
+
+    Only the environment writes a `monitored` variable.
+    """
+
+    __slots__ = ("_types",)
+    _types: tuple[Any, ...]
+
+    @public
+    def __init__(self, name: str, init: T | Undef = undef, *, monitored: bool = False) -> None:
+        given = getattr(self, "_types", (object,))
+        if len(given) != 1:
+            raise Fault("Var takes one type", "write Func[A, V] for a function with arguments")
+        self._code = _symbol(name, 0, None, sort_from(given[0]), init, monitored)
+
+    if not TYPE_CHECKING:
+        __class_getitem__ = classmethod(_Typed)
+
+
+@traps.refusing(traps.FUNCTION)
+class Func(NotAValue, Generic[*Ts]):
+    """A function: `Func[int, str, bool]("f")` takes an int and a str, and gives a bool.
+
+    `f[a, b]` is a location and a term. Every location holds `default` until it is assigned. Only
+    the environment writes a `monitored` function.
+    """
+
+    __slots__ = ("_code", "_types")
+    _code: Any
+    _types: tuple[Any, ...]
+
+    @public
+    def __init__(self, name: str, *, default: object = undef, monitored: bool = False) -> None:
+        if not getattr(self, "_types", ()):
+            raise Fault(
+                "a Func needs the types of its arguments and of its value",
+                f"write Func[int, bool]({name!r}), or Func.untyped({name!r}, arity)",
+            )
+        *arguments, sort = map(sort_from, self._types)
+        keys = arguments[0] if len(arguments) == 1 else Sort("tuple", tuple(arguments))
+        self._code = _symbol(name, len(arguments), keys, sort, default, monitored)
+
+    if not TYPE_CHECKING:
+        __class_getitem__ = classmethod(_Typed)
+
+    @staticmethod
+    @public
+    def untyped(name: str, arity: int, *, default: object = undef) -> UntypedFunc:
+        """A function of any arity that takes and gives any values."""
+        if type(arity) is not int or arity < 0:
+            raise Fault(f"an arity is a whole number from 0 up, not {arity!r}")
+        return function_of(_symbol(name, arity, None, ANY, default, False))
+
+    # fmt: off
+    @overload
+    def __getitem__(self: Func[V], key: Operand[tuple[()]]) -> Loc[V]: ...
+    @overload
+    def __getitem__(self: Func[A, V], key: Operand[A]) -> Loc[V]: ...
+    @overload
+    def __getitem__(self: Func[tuple[A, B], V], key: tuple[Operand[A], Operand[B]]) -> Loc[V]: ...
+    @overload
+    def __getitem__(
+        self: Func[A, B, V], key: tuple[Operand[A], Operand[B]] | Term[tuple[A, B]]
+    ) -> Loc[V]: ...
+    @overload
+    def __getitem__(
+        self: Func[A, B, C, V],
+        key: tuple[Operand[A], Operand[B], Operand[C]] | Term[tuple[A, B, C]],
+    ) -> Loc[V]: ...
+    @overload
+    def __getitem__(
+        self: Func[A, B, C, D, V],
+        key: tuple[Operand[A], Operand[B], Operand[C], Operand[D]] | Term[tuple[A, B, C, D]],
+    ) -> Loc[V]: ...
+    @overload
+    def __getitem__(
+        self: Func[A, B, C, D, E, V],
+        key: tuple[Operand[A], Operand[B], Operand[C], Operand[D], Operand[E]]
+        | Term[tuple[A, B, C, D, E]],
+    ) -> Loc[V]: ...
+    @overload
+    def __getitem__(
+        self: Func[A, B, C, D, E, F, V],
+        key: tuple[Operand[A], Operand[B], Operand[C], Operand[D], Operand[E], Operand[F]]
+        | Term[tuple[A, B, C, D, E, F]],
+    ) -> Loc[V]: ...
+    @overload
+    def __getitem__(self: Func[A, B, C, D, E, F, G, *Keys, V], key: Any) -> Loc[V]: ...
+    # fmt: on
+    @public
+    def __getitem__(self, key: Any) -> Any:
+        return location(self._code, key)
+
+    @overload
+    def keys(self: Func[A, V]) -> Term[frozenset[A]]: ...
+    @overload
+    def keys(self: Func[*Keys, V]) -> Term[frozenset[tuple[*Keys]]]: ...
+    @public
+    def keys(self) -> Any:
+        """The term for the set of keys at which the function differs from its default."""
+        return term_of(form_term("keys", self._code))
+
+    @overload
+    def given(self: Func[A, V], mapping: Mapping[A, Operand[V]]) -> Rule: ...
+    @overload
+    def given(self: Func[*Keys, V], mapping: Mapping[tuple[*Keys], Operand[V]]) -> Rule: ...
+    @public
+    def given(self, mapping: Any) -> Rule:
+        """The rule that assigns each value of the mapping at its key. Other keys keep theirs."""
+        if not isinstance(mapping, Mapping):
+            raise Fault(
+                f"given takes a mapping from keys to values, not a {type(mapping).__name__}",
+                "for a relation, write f.given(dict.fromkeys(rows, True))",
+            )
+        if isinstance(self._code, Symbol) and not holds_terms(list(mapping.values())):
+            return Table(self._code, freeze(mapping))
+        rules = [location(self._code, key) << value for key, value in mapping.items()]
+        return rule_of(checked_rule(rule_list("par", trees_of(rules), caller())))
+
+    def _as_value_fault(self) -> Fault:
+        return Fault(
+            f"the function {self} is no term or rule without its arguments",
+            f"write {self}[x] for a value, {self}.keys() for its keys, drop({self}) for its "
+            f"symbol, or run.table({self}) for all its entries",
+        )
+
+    def __repr__(self) -> str:
+        return repr(self._code)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return function_of, (self._code,)
+
+
+if TYPE_CHECKING:
+
+    class UntypedFunc(Func[Any, Any]):
+        """To a type checker: a function that takes any key."""
+
+else:
+    UntypedFunc = Func
+
+
+def function_of(code: Any) -> UntypedFunc:
+    function = object.__new__(UntypedFunc)
+    function._code = code
+    return function
+
+
+class Table(Rule):
+    """`f.given(...)`: a PAR of assignments, which is only built if someone asks for its tree."""
+
+    __slots__ = ("_entries", "_source", "_symbol")
+
+    def __init__(self, symbol: Symbol, entries: FrozenMap) -> None:
+        keys = key_sort(symbol)
+        for key, value in entries._entries.items():
+            if not admits(keys, key) or key is undef or (symbol.arity != 1 and undef in key):
+                raise Fault(
+                    f"a key of {symbol} must be {keys}, not {brief(key)}",
+                    "a key is the value itself for arity 1, and a tuple for any other arity",
+                )
+            if not admits(symbol._sort, value):
+                raise Fault(f"a value of {symbol} must be {symbol._sort}, not {brief(value)}")
+        self._symbol, self._entries, self._source = symbol, entries, caller()
+
+    @property
+    def _tree(self) -> Tree:
+        if not hasattr(self, "_built"):
+            updates = [
+                self._update(constant(key), constant(value)) for key, value in self._entries.items()
+            ]
+            self._built = rule_list("par", updates, self._source)
+        return self._built
+
+    def as_input(self) -> Tree:
+        """The same updates from a rule of fixed size, which loads a large table much faster."""
+        source = self._source
+        key = make_code("var", (), 1, hint="key")
+        update = self._update(key, make_code(ITEM.form, (self._entries, key), ITEM, source))
+        return rule_tree("forall", (key, self._entries, True, update), source)
+
+    def _update(self, key: Any, value: Any) -> Tree:
+        return rule_tree("update", (*split_location(self._symbol, (key,)), value), self._source)

@@ -1,0 +1,297 @@
+"""The rule forms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any, Generic, NamedTuple, Self, TypeAlias, TypeVar, overload
+
+from .._syntax import shapes
+from .._syntax.code import Code, Symbol, is_constant
+from .._syntax.inference import SYMBOL, domain_sort, expect_guard, sort_of
+from .._syntax.printing import term_text
+from .._syntax.scope import substitute
+from .._syntax.sorts import instance_of
+from .._trees.tree import Tree, with_children
+from .._values.atoms import Fresh
+from .._values.errors import Fault
+from .._values.source import Source, caller
+from .._values.stack import public
+from .._values.text import shorten
+from .binding import bind, rule_body, term_body
+from .building import checked_rule, to_domain
+from .rules import Rule, Rules, Unfinished, block, rule_of, trees_of
+from .terms import Term, term_of
+
+T = TypeVar("T")
+Condition: TypeAlias = Term[bool] | bool
+
+SKIP: Rule = rule_of(shapes.SKIP)
+"""The rule that does nothing: an empty `PAR`."""
+
+
+def _rule(label: str, *parts: Any, source: Source | None = None) -> Rule:
+    return rule_of(checked_rule(shapes.rule_tree(label, parts, source or caller())))
+
+
+def _guard(condition: Any, form: str) -> Any:
+    term = term_body(condition)
+    expect_guard(term, f"the guard of {form}")
+    return term
+
+
+@public
+def PAR(*rules: Rules) -> Rule:
+    """All the rules at once, each reading the same state. An iterable stands for its rules."""
+    return rule_of(checked_rule(shapes.rule_list("par", trees_of(rules), caller())))
+
+
+@public
+def SEQ(*rules: Rules) -> Rule:
+    """The rules one after another within one step. Each sees what the earlier ones did."""
+    return rule_of(checked_rule(shapes.rule_list("seq", trees_of(rules), caller())))
+
+
+@public
+def ASSERT(condition: Condition, message: str | Term[object] = "") -> Rule:
+    """Fail the step with an `EvaluationError` if the condition is false."""
+    return _rule("assert", _guard(condition, "ASSERT"), term_body(message))
+
+
+@public
+def IMPORT(body: Callable[[Term[Fresh]], Rules]) -> Rule:
+    """Run `body` with a value from the reserve, which differs from every value in use."""
+    variable, (rule,) = bind("IMPORT", instance_of(Fresh), [(body, rule_body)])
+    return _rule("import", variable, rule)
+
+
+class _Opening(Unfinished):
+    """A form that has its first term and waits for its body."""
+
+    __slots__ = ("_source", "_term")
+    _keyword: str
+
+    def __init__(self, term: Any) -> None:
+        self._term = term
+        self._source = caller()
+
+    def _as_value_fault(self) -> Fault:
+        fault = super()._as_value_fault()
+        fault.source = self._source
+        return fault
+
+    def __repr__(self) -> str:
+        return f"{self._keyword}({shorten(term_text(self._term), 60)})"
+
+
+class _Branch(NamedTuple):
+    guard: Any
+    rule: Tree
+    source: Source | None
+    earlier: _Branch | None  # linked, so that each ELIF costs the same however long the chain
+
+
+class Guard(_Opening):
+    __slots__ = ("_earlier",)
+    _keyword, _missing = "IF", ".THEN(...)"
+
+    def __init__(self, term: Any, earlier: _Branch | None) -> None:
+        super().__init__(term)
+        self._earlier = earlier
+
+    @public
+    def THEN(self, *rules: Rules) -> Branches:
+        """The rules to run if the guard holds."""
+        return Branches(_Branch(self._term, block(rules), self._source, self._earlier))
+
+
+class Branches(Rule):
+    __slots__ = ("_last",)
+
+    def __init__(self, last: _Branch) -> None:
+        self._last = last
+
+    @property
+    def _tree(self) -> Tree:
+        if not hasattr(self, "_built"):
+            self._built = self._ending_in(shapes.SKIP)
+        return self._built
+
+    def _ending_in(self, tree: Tree) -> Tree:
+        branch: _Branch | None = self._last
+        while branch is not None:
+            parts = (branch.guard, branch.rule, tree)
+            tree, branch = _rule("if", *parts, source=branch.source)._tree, branch.earlier
+        return tree
+
+    @public
+    def ELIF(self, condition: Condition) -> Guard:
+        """A further guard, tried if all the earlier ones are false."""
+        return Guard(_guard(condition, "ELIF"), self._last)
+
+    @public
+    def ELSE(self, *rules: Rules) -> Rule:
+        """The rules to run if every guard is false."""
+        return rule_of(self._ending_in(block(rules)))
+
+
+@public
+def IF(condition: Condition) -> Guard:
+    """`IF(c).THEN(*rules).ELIF(c).THEN(*rules).ELSE(*rules)`; `ELIF` and `ELSE` are optional."""
+    return Guard(_guard(condition, "IF"), None)
+
+
+class While(_Opening):
+    __slots__ = ()
+    _keyword, _missing = "WHILE", ".DO(...)"
+
+    @public
+    def DO(self, *rules: Rules) -> Rule:
+        """The rules of one round, which run in parallel."""
+        return _rule("while", self._term, block(rules), source=self._source)
+
+
+@public
+def WHILE(condition: Condition) -> While:
+    """`WHILE(c).DO(*rules)`: repeat the rules within one step for as long as `c` holds."""
+    return While(_guard(condition, "WHILE"))
+
+
+class Let(_Opening, Generic[T]):
+    __slots__ = ()
+    _keyword, _missing = "LET", ".IN(lambda x: ...)"
+
+    @public
+    def IN(self, body: Callable[[Term[T]], Rules]) -> Rule:
+        """The rule that sees the value."""
+        variable, (rule,) = bind("IN", sort_of(self._term), [(body, rule_body)])
+        return _rule("let", variable, self._term, rule, source=self._source)
+
+
+@overload
+def LET(term: Term[T]) -> Let[T]: ...
+@overload
+def LET(term: Term[T] | T) -> Let[T]: ...
+@public
+def LET(term: Any) -> Let[Any]:
+    """`LET(t).IN(lambda x: rule)`: evaluate `t` once, and run the rule with its value."""
+    return Let(term_body(term))
+
+
+class NewFunc(_Opening):
+    __slots__ = ("_name",)
+    _keyword, _missing = "NEW_FUNC", ".IN(lambda symbol: ...)"
+
+    def __init__(self, arity: Any, name: Any) -> None:
+        super().__init__(arity)
+        self._name = name
+
+    @public
+    def IN(self, body: Callable[[Term[Symbol]], Rules]) -> Rule:
+        """The rule that sees the new symbol. `raise_(symbol)[...]` is one of its locations."""
+        variable, (rule,) = bind("IN", SYMBOL, [(body, rule_body)])
+        return _rule("new_func", variable, self._term, self._name, rule, source=self._source)
+
+
+@public
+def NEW_FUNC(arity: Term[int] | int, name: Term[str] | str = "f") -> NewFunc:
+    """`NEW_FUNC(arity).IN(lambda symbol: rule)`: add a symbol from the reserve to the signature.
+
+    The symbol is untyped, and is called `name`, a `$` and a number.
+    """
+    term = term_body(arity)
+    if is_constant(term) and (type(term) is not int or term < 0):
+        raise Fault(
+            f"the arity of NEW_FUNC must be a whole number from 0 up, not {term_text(term)}",
+            'the arity comes first: NEW_FUNC(2, name="f")',
+        )
+    return NewFunc(term, term_body(name))
+
+
+class _Ranging(_Opening, Generic[T]):
+    __slots__ = ("_filter",)
+    _missing = ".DO(lambda x: ...)"
+
+    def __init__(self, domain: Any) -> None:
+        super().__init__(domain)
+        self._filter: tuple[Code[Any], Any] | None = None
+
+    @public
+    def WHERE(self, condition: Callable[[Term[T]], Condition]) -> Self:
+        """Keep only the elements for which the condition holds."""
+        if self._filter is not None:
+            raise Fault(f"{self} has a WHERE already", "join the conditions: (a) & (b)")
+        body = (condition, lambda result: _guard(result, "WHERE"))
+        variable, (guard,) = bind("WHERE", domain_sort(self._term), [body])
+        narrowed = type(self)(self._term)
+        narrowed._source, narrowed._filter = self._source, (variable, guard)
+        return narrowed
+
+    def _build(self, body: Any, *rest: Tree) -> Tree:
+        bodies = [(self._guard_for, term_body), (body, rule_body)]
+        variable, scope = bind("DO", domain_sort(self._term), bodies)
+        label = self._keyword.lower()
+        return _rule(label, variable, self._term, *scope, *rest, source=self._source)._tree
+
+    def _guard_for(self, element: Term[Any]) -> Term[Any]:
+        if self._filter is None:
+            return term_of(True)
+        variable, guard = self._filter
+        return term_of(substitute(guard, {variable.value: element._code}))
+
+
+class Forall(_Ranging[T]):
+    __slots__ = ()
+    _keyword = "FORALL"
+
+    @public
+    def DO(self, body: Callable[[Term[T]], Rules]) -> Rule:
+        """The rule to run for each element."""
+        return rule_of(self._build(body))
+
+
+class Choose(_Ranging[T]):
+    __slots__ = ()
+    _keyword = "CHOOSE"
+
+    @public
+    def DO(self, body: Callable[[Term[T]], Rules]) -> Chosen:
+        """The rule to run for the chosen element."""
+        chosen = Chosen()
+        chosen._built = self._build(body, shapes.SKIP)
+        return chosen
+
+
+class Chosen(Rule):
+    __slots__ = ()
+
+    @public
+    def IFNONE(self, *rules: Rules) -> Rule:
+        """The rules to run if there is nothing to choose."""
+        children = (*self._tree.children[:-1], shapes.wrapped(block(rules)))
+        return rule_of(checked_rule(with_children(self._tree, children)))
+
+
+@overload
+def FORALL(domain: Term[Iterable[T]] | Iterable[Term[T]]) -> Forall[T]: ...
+@overload
+def FORALL(domain: Iterable[T]) -> Forall[T]: ...
+@public
+def FORALL(domain: Any) -> Forall[Any]:
+    """`FORALL(d).WHERE(lambda x: c).DO(lambda x: rule)`: the rule for all elements at once.
+
+    `d` is a finite collection, an `Enum` class or a collection-valued term. `WHERE` is optional.
+    """
+    return Forall(to_domain(domain))
+
+
+@overload
+def CHOOSE(domain: Term[Iterable[T]] | Iterable[Term[T]]) -> Choose[T]: ...
+@overload
+def CHOOSE(domain: Iterable[T]) -> Choose[T]: ...
+@public
+def CHOOSE(domain: Any) -> Choose[Any]:
+    """`CHOOSE(d).WHERE(...).DO(...).IFNONE(*rules)`: the rule for one element, picked by the seed.
+
+    `WHERE` and `IFNONE` are optional.
+    """
+    return Choose(to_domain(domain))

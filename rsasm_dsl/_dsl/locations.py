@@ -1,0 +1,105 @@
+"""Locations, and the assignments that `<<` builds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from collections.abc import Set as AbstractSet
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
+
+from .._syntax.operator import Operator
+from .._syntax.printing import term_text
+from .._syntax.shapes import read_term, rule_tree, split_location
+from .._values.atoms import Undef
+from .._values.errors import Fault
+from .._values.freezing import NotAValue
+from .._values.source import caller
+from .._values.stack import public
+from .building import checked_rule, checked_term, to_term
+from .rules import Rule, rule_of
+from .term_types import Operand
+from .terms import Term, wrap
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+T = TypeVar("T")
+A = TypeVar("A")
+B = TypeVar("B")
+C = TypeVar("C")
+T_co = TypeVar("T_co", covariant=True)
+V_co = TypeVar("V_co", covariant=True)
+
+
+class Shared(NotAValue, Generic[T_co]):
+    """The right side of a partial assignment, such as `op.add(1)`."""
+
+    __slots__ = ("_operands", "_operator")
+
+    def __init__(self, operator: Operator, operands: tuple[Any, ...]) -> None:
+        self._operator = operator
+        self._operands = operands
+
+    def _as_value_fault(self) -> Fault:
+        return Fault(f"{self} means nothing without a location", f"write x << {self}")
+
+    def __repr__(self) -> str:
+        return f"op.{self._operator}({', '.join(map(term_text, self._operands))})"
+
+
+class SetChange(Generic[T_co]):
+    """To a type checker: a `Shared` that fits a set of such elements."""
+
+
+class MapChange(Generic[T_co, V_co]):
+    """To a type checker: a `Shared` that fits a map of such keys and values."""
+
+
+class Loc(Term[T]):
+    """A location: a term that can be assigned to with `<<`."""
+
+    __slots__ = ()
+
+    # fmt: off
+    @overload
+    def __lshift__(self, value: Term[T] | T | Undef | Shared[T]) -> Rule: ...
+    @overload
+    def __lshift__(self: Loc[Fraction], value: Shared[int]) -> Rule: ...
+    @overload
+    def __lshift__(self: Loc[frozenset[A]], value: SetChange[A] | AbstractSet[A]) -> Rule: ...
+    @overload
+    def __lshift__(self: Loc[set[A]], value: SetChange[A] | Operand[AbstractSet[A]]) -> Rule: ...
+    @overload
+    def __lshift__(self: Loc[Mapping[A, B]], value: MapChange[A, B]) -> Rule: ...
+    @overload
+    def __lshift__(self: Loc[dict[A, B]], value: MapChange[A, B]) -> Rule: ...
+    @overload
+    def __lshift__(self: Loc[tuple[A, B]], value: tuple[Operand[A], Operand[B]]) -> Rule: ...
+    @overload
+    def __lshift__(
+        self: Loc[tuple[A, B, C]], value: tuple[Operand[A], Operand[B], Operand[C]]
+    ) -> Rule: ...
+    @overload
+    def __lshift__(
+        self: Loc[tuple[A, ...]], value: tuple[Operand[A], ...] | list[Operand[A]] | list[A]
+    ) -> Rule: ...
+    # fmt: on
+    @public
+    def __lshift__(self, value: Any) -> Rule:
+        """The rule that assigns a value, a term or `undef`, or makes a shared update."""
+        function, arguments = split_location(self._code, ())
+        if isinstance(value, Shared):
+            parts = (function, value._operator, arguments, value._operands)
+            return rule_of(checked_rule(rule_tree("partial", parts, caller())))
+        update = rule_tree("update", (function, arguments, to_term(value)), caller())
+        return rule_of(checked_rule(update))
+
+
+def location(function: Any, key: Any) -> Loc[Any]:
+    """The location that `function[key]` stands for."""
+    items = key if type(key) is tuple else (key,)
+    if any(isinstance(item, slice) for item in items):
+        raise Fault("a function cannot be sliced", "write FORALL(range(a, b)) for a range of keys")
+    if type(key) is tuple and len(key) == 1 and getattr(function, "_key_sort", None):
+        items = (key,) if function.arity == 1 else key
+    arguments = tuple([to_term(item) for item in items])
+    return wrap(Loc, checked_term(read_term(function, arguments, caller())))

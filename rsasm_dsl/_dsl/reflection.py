@@ -1,0 +1,230 @@
+"""`drop`, `raise_`, `quote`, `unquote` and `SELF`."""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar, overload
+
+from .._syntax.checking import check_rule, placed
+from .._syntax.code import SELF_SYMBOL, Code, Symbol, is_location
+from .._syntax.inference import SYMBOL, sort_of
+from .._syntax.quoting import as_term, check_holes
+from .._syntax.shapes import rule_tree
+from .._syntax.sorts import TREE, overlaps, sequence_of, union, within
+from .._trees.node import Node
+from .._trees.tree import Tree
+from .._values.errors import Fault, MalformedRuleError
+from .._values.freezing import freeze
+from .._values.source import caller
+from .._values.stack import public, roomy
+from .building import checked_rule, checked_term, form_term, holds_terms, to_term
+from .declarations import Func, Var, function_of
+from .locations import Loc, location
+from .rules import Rule, Rules, block, rule_of
+from .terms import Term, term_of, wrap
+
+T = TypeVar("T")
+_RULE_VALUES = union([TREE, sequence_of(TREE)])
+
+
+class Raised(Loc[Any]):
+    """A term that is raised when the rule runs. Its use shows what it is to be."""
+
+    __slots__ = ()
+
+    @public
+    def __getitem__(self, key: Any) -> Loc[Any]:
+        if not overlaps(sort_of(self._code.args[0]), SYMBOL) or self._is_code():
+            return super().__getitem__(key)  # type: ignore[return-value]
+        return location(self._code, key)
+
+    def _is_code(self) -> bool:
+        return sort_of(self._code.args[0]).kind == "code"
+
+    def keys(self) -> Term[frozenset[Any]]:
+        """The term for the keys of the raised function."""
+        return function_of(self._code).keys()
+
+    def given(self, mapping: Any) -> Rule:
+        """The rule that assigns a table to the raised function."""
+        return function_of(self._code).given(mapping)
+
+    @public
+    def named(self, name: str) -> Rule:
+        """The raised rule, with a name."""
+        return self._as_rule().named(name)
+
+    def _as_rule(self) -> Rule:
+        return rule_of(
+            checked_rule(rule_tree(self._code.form, self._code.args, self._code._source))
+        )
+
+
+class SelfLocation(Loc[Tree]):
+    """The location `self`: the tree of the machine's own signature and rule."""
+
+    __slots__ = ()
+
+    @property
+    def rule(self) -> Loc[Tree]:
+        """The `rule` node. Its child is the rule that runs."""
+        return wrap(Loc, form_term("self.rule"))
+
+    @property
+    def signature(self) -> Loc[Tree]:
+        """The `signature` node, with one `func` child for each symbol."""
+        return wrap(Loc, form_term("self.signature"))
+
+    @public
+    def part(self, name: Term[str] | str) -> Loc[Tree]:
+        """The node with this name, looked up whenever the rule runs."""
+        return wrap(Loc, form_term("part", to_term(name)))
+
+
+SELF: SelfLocation = wrap(SelfLocation, SELF_SYMBOL)
+"""The location `self`. `SELF.rule`, `SELF.signature` and `SELF.part(name)` are sublocations."""
+
+
+def _syntax(thing: Any) -> Any:
+    """The tree or the dropped term that a builder wraps."""
+    if isinstance(thing, Func):
+        return thing._code
+    if isinstance(thing, Raised) and within(sort_of(thing._code.args[0]), _RULE_VALUES):
+        return thing._as_rule()._tree
+    if _holds_rules(thing):
+        return block([thing])
+    return checked_term(to_term(thing))
+
+
+def _holds_rules(thing: Any) -> bool:
+    if isinstance(thing, (list, tuple)):
+        return any(map(_holds_rules, thing))
+    return isinstance(thing, Rule) or hasattr(thing, "__next__")
+
+
+@overload
+def drop(thing: Rule) -> Tree: ...
+@overload
+def drop(thing: Var[Any] | SelfLocation | Func[*tuple[Any, ...]]) -> Symbol: ...
+@overload
+def drop(thing: Term[T]) -> Code[T]: ...
+@overload
+def drop(thing: T) -> T: ...
+@public
+def drop(thing: Any) -> Any:
+    """Turn syntax into a value, at once.
+
+    A rule gives its `Tree`, a term its `Code`, a `Var` or a `Func` its `Symbol`, and a constant
+    itself. An operator of `op` gives the value that stands for it in a `partial` node.
+    """
+    if isinstance(thing, (Tree, Code, Node)):
+        return thing
+    return getattr(thing, "_operator", None) if _is_operator(thing) else _syntax(thing)
+
+
+def _is_operator(thing: Any) -> bool:
+    return hasattr(thing, "__name__") and hasattr(thing, "_operator")
+
+
+@overload
+def quote(thing: Rule) -> Term[Tree]: ...
+@overload
+def quote(thing: Term[T]) -> Term[Code[T]]: ...
+@overload
+def quote(thing: Func[*tuple[Any, ...]]) -> Term[Symbol]: ...
+@overload
+def quote(thing: list[Rule] | tuple[Rules, ...]) -> Term[Tree]: ...
+@overload
+def quote(thing: T) -> Term[Code[T]]: ...
+@public
+def quote(thing: Any) -> Term[Any]:
+    """`drop` as a term, with holes: it evaluates to the dropped rule or term.
+
+    Each `unquote` in it is filled when the quote is evaluated, and a variable that is bound outside
+    it is captured by value.
+    """
+    body = _syntax(thing)
+    roomy(check_holes)(body)
+    return term_of(form_term("quote", body))
+
+
+def _raised(form: str, thing: Any) -> Any:
+    if holds_terms(thing):
+        return wrap(Raised, form_term(form, to_term(thing)))
+    value = freeze(thing)
+    if isinstance(value, Tree):
+        try:
+            check_rule(value, None)
+        except Fault as fault:
+            fault.source = None
+            raise placed(fault, value).to(MalformedRuleError, caller()) from None
+        return rule_of(value)
+    if isinstance(value, Symbol):
+        return function_of(value) if value.arity else _variable(value)
+    if not isinstance(value, (Code, Node)):
+        return value
+    code = checked_term(as_term(value))
+    if code.form in ("raise", "unquote"):
+        return wrap(Raised, code)
+    return wrap(Loc if is_location(code) else Term, code)
+
+
+def _variable(symbol: Symbol) -> Term[Any]:
+    return SELF if symbol == SELF_SYMBOL else wrap(Nullary, symbol)
+
+
+class Nullary(Var[Any]):
+    """A raised symbol of arity 0, which a program may use like any other raised function."""
+
+    __slots__ = ()
+
+    def __getitem__(self, key: Any) -> Any:
+        return self if type(key) is tuple and not key else super().__getitem__(key)
+
+    def keys(self) -> Term[frozenset[Any]]:
+        return function_of(self._code).keys()
+
+    def given(self, mapping: Any) -> Rule:
+        return function_of(self._code).given(mapping)
+
+
+@overload
+def raise_(value: Term[Tree] | Term[tuple[Tree, ...]] | Tree) -> Rule: ...
+@overload
+def raise_(value: Term[Symbol] | Symbol) -> Raised: ...
+@overload
+def raise_(value: Term[Node] | Node) -> Loc[Tree]: ...
+@overload
+def raise_(value: Term[Code[T]] | Code[T]) -> Term[T]: ...
+@overload
+def raise_(value: Term[T]) -> Term[T]: ...
+@overload
+def raise_(value: T) -> T: ...
+@public
+def raise_(value: Any) -> Any:
+    """Turn a value into syntax: the inverse of `drop`.
+
+    A `Tree` gives a rule, a `Code` a term, a `Symbol` a function, a `Node` a sublocation, and any
+    other value a constant. Given a term, it raises that term's value whenever the rule runs.
+    """
+    return _raised("raise", value)
+
+
+@overload
+def unquote(value: Term[Tree] | Term[tuple[Tree, ...]] | Tree) -> Rule: ...
+@overload
+def unquote(value: Term[Symbol] | Symbol) -> Raised: ...
+@overload
+def unquote(value: Term[Node] | Node) -> Loc[Tree]: ...
+@overload
+def unquote(value: Term[Code[T]] | Code[T]) -> Term[T]: ...
+@overload
+def unquote(value: Term[T]) -> Term[T]: ...
+@overload
+def unquote(value: T) -> T: ...
+@public
+def unquote(value: Any) -> Any:
+    """A hole of the nearest `quote`, filled with the raised value when the quote is evaluated.
+
+    Outside every quote it is `raise_`. `unquote(unquote(t))` reaches the next quote out.
+    """
+    return _raised("unquote", value)
