@@ -1,0 +1,103 @@
+"""Reflective Abstract State Machines: machines that hold their own rule, and rewrite it."""
+
+import typing as _typing
+
+from . import op, trees
+from ._dsl.declarations import Func, Var
+from ._dsl.forms import ASSERT, CHOOSE, FORALL, IF, IMPORT, LET, NEW_FUNC, PAR, SEQ, SKIP, WHILE
+from ._dsl.lifting import background
+from ._dsl.locations import Loc
+from ._dsl.quantifiers import ALL, EXISTS, SET, SUM, THE
+from ._dsl.reflection import SELF, drop, quote, raise_, unquote
+from ._dsl.rules import Rule
+from ._dsl.terms import Term, cond, const, size
+from ._runtime.machine import Machine
+from ._runtime.run import Run
+from ._runtime.state import State
+from ._runtime.step import Step, Update
+from ._runtime.trace import Trace
+from ._syntax.code import Code, Symbol
+from ._trees.node import Node
+from ._trees.tree import Tree
+from ._values.atoms import Fresh, Undef, undef
+from ._values.errors import (
+    BuildError,
+    ClashError,
+    EvaluationError,
+    InvariantError,
+    LimitError,
+    MalformedRuleError,
+    RsasmError,
+)
+
+__all__ = [
+    "ALL",
+    "ASSERT",
+    "CHOOSE",
+    "EXISTS",
+    "FORALL",
+    "IF",
+    "IMPORT",
+    "LET",
+    "NEW_FUNC",
+    "PAR",
+    "SELF",
+    "SEQ",
+    "SET",
+    "SKIP",
+    "SUM",
+    "THE",
+    "WHILE",
+    "BuildError",
+    "ClashError",
+    "Code",
+    "EvaluationError",
+    "Fresh",
+    "Func",
+    "InvariantError",
+    "LimitError",
+    "Loc",
+    "Machine",
+    "MalformedRuleError",
+    "Node",
+    "RsasmError",
+    "Rule",
+    "Run",
+    "State",
+    "Step",
+    "Symbol",
+    "Term",
+    "Trace",
+    "Tree",
+    "Undef",
+    "Update",
+    "Var",
+    "background",
+    "cond",
+    "const",
+    "drop",
+    "op",
+    "quote",
+    "raise_",
+    "size",
+    "theory",
+    "trees",
+    "undef",
+    "unquote",
+    "views",
+]
+
+if _typing.TYPE_CHECKING:
+    from . import theory, views
+else:
+
+    def __getattr__(name: str) -> object:
+        # Most programs use neither, so they are imported on first use.
+        if name in ("theory", "views"):
+            from importlib import import_module
+
+            return import_module(f".{name}", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,1 @@
+"""The store, update multisets and their collapse, the interpreter and the compiler."""

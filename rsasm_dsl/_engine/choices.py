@@ -1,0 +1,40 @@
+"""How CHOOSE picks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+_MASK = (1 << 64) - 1
+
+
+class Choices:
+    """Picks by a hash of the seed, the step and the number of the draw within the step.
+
+    There is no generator to save or to wind back, so a run that is resumed, loaded or tried again
+    makes the same choices.
+    """
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+        self._key = 0
+        for shift in range(0, seed.bit_length() + 1, 64):
+            self._key = _scrambled(self._key + (seed >> shift & _MASK))
+
+    def recall(self, draw: int) -> Sequence[Any] | None:
+        """The candidates of a draw, if they are known without looking at the state."""
+        return None
+
+    def pick(self, step: int, draw: int, candidates: Sequence[Any]) -> Any:
+        if len(candidates) <= 1:
+            return candidates[0] if candidates else None
+        mixed = _scrambled(self._key + step * 0x9E3779B97F4A7C15 + draw * 0xD1B54A32D192ED03)
+        return candidates[mixed * len(candidates) >> 64]
+
+
+def _scrambled(number: int) -> int:
+    """The output function of the SplitMix64 generator."""
+    number = (number + 0x9E3779B97F4A7C15) & _MASK
+    number = (number ^ number >> 30) * 0xBF58476D1CE4E5B9 & _MASK
+    number = (number ^ number >> 27) * 0x94D049BB133111EB & _MASK
+    return number ^ number >> 31

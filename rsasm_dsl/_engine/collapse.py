@@ -1,0 +1,251 @@
+"""From an update multiset to one new value for each location."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from .._background.shared_operators import EXTENDS
+from .._syntax.code import SELF_SYMBOL, Symbol
+from .._syntax.operator import Operator, SharedCall
+from .._syntax.sorts import ANY, admits
+from .._trees.node import describe_path
+from .._trees.tree import Path, Tree, replace_at, subtree_at, with_children, with_name
+from .._values.atoms import undef
+from .._values.errors import ClashError, EvaluationError, Fault, RsasmError
+from .._values.text import brief
+from .failures import operator_fault
+from .store import Store, location_text, unchanged
+from .updates import Change, Update, origin
+
+
+def _in_order(old: Any, *updates: Update) -> Any:
+    for update in updates:
+        old = _shared_result(old, [update])
+    return old
+
+
+IN_ORDER = Operator("in_order", _in_order, lambda _: ANY)
+"""The shared updates that a SEQ made of one location. Its operands are those updates."""
+IN_ORDER.recipe = lambda _: (_in_order_again, ())
+
+
+def _in_order_again() -> Operator:
+    return IN_ORDER
+
+
+class Conflict(Exception):
+    """Two updates that cannot be merged, each with the value that it leads to."""
+
+    def __init__(self, first: Update, second: Update, remedy: str, result: Any = undef) -> None:
+        self.updates = first, second
+        self.remedy = remedy
+        self.result = result
+
+
+def collapse(updates: Sequence[Update], store: Store) -> list[Change]:
+    groups: dict[tuple[str, Any], list[Update]] = {}
+    for update in updates:
+        groups.setdefault((update[0].name, update[1]), []).append(update)
+    changes: list[Change] = []
+    for (name, key), group in groups.items():
+        symbol, _, path, operator, new, _ = group[0]
+        old = store.tables[name].get(key, symbol._default)
+        if path or operator is not None or len(group) > 1:
+            try:
+                new = collapsed(old, group)
+            except Conflict as conflict:
+                raise _clash(conflict, old, store) from None
+        differs = old is not new and ((bool(path) and len(group) == 1) or bool(old != new))
+        if not differs and symbol is SELF_SYMBOL:
+            new = old  # keeps its source lines and its compiled code
+        changes.append((symbol, key, old, new, differs, group))
+    return changes
+
+
+def collapsed(old: Any, group: Sequence[Update]) -> Any:
+    """The value after all these updates of one location."""
+    symbol, key, path, operator, _, rule = group[0]
+    if len(group) == 1 and path:
+        before = subtree_at(old, path)
+        after = _merged(before, group, len(path))
+        return old if after is before else replace_at(old, path, after)
+    new = _merged(old, group, 0)
+    is_assigned = not path and operator is None
+    if not is_assigned and type(new) not in symbol._value_types and not admits(symbol._sort, new):
+        raise _failure(wrong_value(symbol, key, new), rule)
+    return new
+
+
+def wrong_value(symbol: Symbol, key: Any, value: Any) -> Fault:
+    return Fault(
+        f"{location_text(symbol, key)} must be {symbol._sort}, but would become {brief(value)}",
+        f"give it a value of that type, or change the declaration of {symbol}",
+    )
+
+
+def _merged(old: Any, group: Sequence[Update], depth: int) -> Any:
+    """The new value of the node at `depth` on the path that all these updates share."""
+    assigned = [u for u in group if len(u[2]) == depth and u[3] is None]
+    if not assigned:
+        return _edited(old, group, depth)
+    first = assigned[0]
+    for other in assigned[1:]:
+        if not unchanged(first[4], other[4]):
+            raise Conflict(first, other, "guard them so that one fires, or use op or SEQ")
+    if len(assigned) < len(group):
+        others = [u for u in group if len(u[2]) > depth or u[3] is not None]
+        _expect_agreement(first, first[4], old, others, depth)
+    return old if depth and first[4] == old else first[4]
+
+
+def _below(group: Sequence[Update], depth: int) -> dict[int, list[Update]]:
+    by_child: dict[int, list[Update]] = {}
+    for update in group:
+        if len(update[2]) > depth:
+            by_child.setdefault(update[2][depth], []).append(update)
+    return by_child
+
+
+def _edited(old: Any, group: Sequence[Update], depth: int) -> Any:
+    """The node after the updates below it, and then the shared updates of the node itself."""
+    shared, below = [u for u in group if len(u[2]) == depth], _below(group, depth)
+    new = old
+    if below:
+        for update in shared:
+            if update[3] not in EXTENDS:
+                remedy = "only an extend of a node merges with an update below it: use SEQ"
+                raise Conflict(update, next(iter(below.values()))[0], remedy)
+        children, is_edited = list(old.children), False
+        for index, updates in below.items():
+            children[index] = _merged(children[index], updates, depth + 1)
+            is_edited = is_edited or children[index] is not old.children[index]
+        new = with_children(old, tuple(children)) if is_edited else old
+    if not shared:
+        return new
+    new = _shared_result(new, shared)
+    if depth and shared[0][3] not in EXTENDS:
+        if not isinstance(new, Tree):
+            raise _failure(not_a_tree(new), shared[0][5])
+        new = with_name(new, old.name or new.name)
+        return old if new == old else new
+    return new
+
+
+def not_a_tree(value: Any) -> Fault:
+    return Fault(
+        f"a node of a tree cannot become {brief(value)}, which is not a tree",
+        "assign quote(rule), or a tree from trees.leaf or trees.label_hedge",
+    )
+
+
+def _expect_agreement(
+    assignment: Update, value: Any, old: Any, others: Sequence[Update], depth: int
+) -> None:
+    """Where each of the other updates lands, the assigned value must hold what it gives."""
+    remedy = "an assignment must agree with every other update of that location: drop one of them"
+    if any(len(update[2]) == depth for update in others):
+        result = _merged(old, others, depth)
+        if not unchanged(value, result):
+            raise Conflict(assignment, others[0], remedy, result)
+        return
+    for index, updates in _below(others, depth).items():
+        if not isinstance(value, Tree) or index >= len(value.children):
+            raise Conflict(assignment, updates[0], remedy)
+        _expect_agreement(
+            assignment, value.children[index], old.children[index], updates, depth + 1
+        )
+
+
+def members(updates: Sequence[Update]) -> Iterator[Update]:
+    """The updates, with those that a SEQ bundled taken one by one."""
+    for update in updates:
+        yield from update[4] if update[3] is IN_ORDER else (update,)
+
+
+def _shared_result(old: Any, updates: Sequence[Update]) -> Any:
+    symbol, key, _, operator, operands, rule = updates[0]
+    assert operator is not None
+    if old is undef:
+        fault = Fault(
+            f"{location_text(symbol, key)} is undef, so a shared update has nothing to start from",
+            "give it a value first, or declare one with init= or default=",
+        )
+        raise _failure(fault, rule)
+    try:
+        if len(updates) == 1:
+            return operator.function(old, *operands)
+        return _merge(old, list(members(updates)))
+    except Conflict:
+        raise
+    except Exception as error:
+        if isinstance(error, RsasmError) and error._rule is not None:
+            raise
+        what = f"the shared update of {location_text(symbol, key)}"
+        culprit = _first_to_fail(old, updates)
+        fault = operator_fault(error, what, culprit[3], (old, *culprit[4]))
+        raise _failure(fault, culprit[5]) from fault.__cause__
+
+
+def _first_to_fail(old: Any, updates: Sequence[Update]) -> Any:
+    flat = list(members(updates))
+    for update in flat if len(flat) > 1 else ():
+        try:
+            update[3].function(old, *update[4])  # type: ignore[union-attr]
+        except Exception:
+            return update
+    return flat[0]
+
+
+def _merge(old: Any, updates: list[Any]) -> Any:
+    first = updates[0]
+    sharing = first[3].sharing
+    demands: dict[Any, tuple[object, Update]] = {}
+    remedy = "their order would matter: put them in a SEQ, or guard them so that one fires"
+    calls: list[SharedCall] = []
+    for update in updates:
+        operator, operands = update[3:5]
+        if operator.sharing.family != sharing.family:
+            raise Conflict(first, update, remedy)
+        for slot, demand in operator.sharing.claims(old, operands):
+            earlier, claimant = demands.setdefault(slot, (demand, update))
+            if earlier != demand:
+                raise Conflict(claimant, update, remedy)
+        calls.append((operator, operands))
+    return sharing.merge(old, calls)
+
+
+def _failure(fault: Fault, rule: Tree) -> EvaluationError:
+    error = fault.to(EvaluationError, rule._source)
+    error._rule = rule
+    return error
+
+
+def _clash(conflict: Conflict, old: Any, store: Store) -> ClashError:
+    first, second = conflict.updates
+    place = _place_text(first, old, min(first[2], second[2], key=len))
+    lines = [f"two updates of {place} clash:"]
+    for update in conflict.updates:
+        lines.append(f"    {update_text(update, old)}  from {origin(update, store.self_tree)}")
+    if conflict.result is not undef and second[3] is not None:
+        lines.append(f"    (the shared updates give {brief(conflict.result)})")
+    error = ClashError("\n".join(lines), conflict.remedy)
+    error._is_placed = True
+    return error
+
+
+def _place_text(update: Update, old: Any, path: Path) -> str:
+    location = location_text(update[0], update[1])
+    if not path:
+        return location
+    within = describe_path(old, path)
+    return within if update[0] is SELF_SYMBOL else f"{location} at {within}"
+
+
+def update_text(update: Update, old: Any) -> str:
+    _, _, path, operator, value, _ = update
+    place = _place_text(update, old, path)
+    if operator is None:
+        return f"{place} := {brief(value)}"
+    calls = [f"{u[3]}({', '.join(map(brief, u[4]))})" for u in members([update])]
+    return f"{place} <<= {', then '.join(calls[:4])}{', ...' * (len(calls) > 4)}"

@@ -1,0 +1,172 @@
+"""The update multiset of a rule in a state: the reference for every engine."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from .._background.term_operators import elements
+from .._syntax.shapes import listed, target
+from .._trees.tree import Tree
+from .._values.atoms import undef
+from .._values.errors import EvaluationError, Fault, LimitError, RsasmError
+from .._values.text import brief
+from .context import Place
+from .sequencing import Rounds
+from .term_interpreter import TermInterpreter, Variables
+
+
+class Interpreter(TermInterpreter):
+    """Each method adds the updates of one rule form to `self.updates`."""
+
+    def rule(self, tree: Tree, variables: Variables) -> None:
+        try:
+            _FORMS[tree.label](self, tree, variables)
+        except Fault as fault:
+            raise blamed(fault.to(EvaluationError), tree) from fault.__cause__
+        except RsasmError as error:
+            blamed(error, tree)
+            raise
+
+    def update(self, tree: Tree, variables: Variables) -> None:
+        place = self._target(tree, variables)
+        self.assign(place, self.term(tree.children[2].value, variables), tree)
+
+    def partial(self, tree: Tree, variables: Variables) -> None:
+        place = self._target(tree, variables)
+        operands = [self.term(operand, variables) for operand in listed(tree.children[3])]
+        self.share(place, tree.children[1].value, tuple(operands), tree)
+
+    def _target(self, tree: Tree, variables: Variables) -> Place:
+        function, arguments = target(tree)
+        place = self.locate(function, arguments, variables)
+        if place is None:
+            raise Fault(
+                f"{brief(function)} raises undef, so there is no location to update",
+                "THE gives undef unless exactly one element fits: check its condition",
+            )
+        return place
+
+    def if_(self, tree: Tree, variables: Variables) -> None:
+        guard, then, otherwise = tree.children
+        self.rule(then if self.holds(guard.value, variables) else otherwise, variables)
+
+    def par(self, tree: Tree, variables: Variables) -> None:
+        for child in tree.children:
+            self.rule(child, variables)
+
+    def let(self, tree: Tree, variables: Variables) -> None:
+        variable, term, body = tree.children
+        self.rule(body, {**variables, variable.value.value: self.term(term.value, variables)})
+
+    def new_func(self, tree: Tree, variables: Variables) -> None:
+        variable, arity, name, body = tree.children
+        given = self.term(arity.value, variables), self.term(name.value, variables)
+        symbol, outer = self.fresh_symbol(*given, tree), self.fresh
+        self.fresh = (*outer, symbol)
+        self.rule(body, {**variables, variable.value.value: symbol})
+        self.fresh = outer
+
+    def forall(self, tree: Tree, variables: Variables) -> None:
+        variable, domain, guard, body = tree.children
+        inner = dict(variables)
+        for inner[variable.value.value] in elements(self.term(domain.value, variables)):
+            if self.holds(guard.value, inner):
+                self.rule(body, inner)
+
+    def choose(self, tree: Tree, variables: Variables) -> None:
+        variable, domain, guard, body, otherwise = tree.children
+        candidates = self.choices.recall(self.draws + 1)
+        if candidates is None:
+            values = self.term(domain.value, variables)
+            candidates = self.fitting(variable.value, values, guard.value, variables)
+        chosen = self.pick(candidates)
+        if candidates:
+            self.rule(body, {**variables, variable.value.value: chosen})
+        else:
+            self.rule(otherwise, variables)
+
+    def import_(self, tree: Tree, variables: Variables) -> None:
+        variable, body = tree.children
+        self.rule(body, {**variables, variable.value.value: self.fresh_value()})
+
+    def seq(self, tree: Tree, variables: Variables) -> None:
+        rounds = Rounds(self.store, self.fresh)
+        for child in tree.children:
+            rounds.apply(self.updates_of(child, variables))
+        self.updates.extend(rounds.finish())
+
+    def while_(self, tree: Tree, variables: Variables) -> None:
+        guard, body = tree.children
+        rounds = Rounds(self.store, self.fresh)
+        while self.holds(guard.value, variables):
+            self.next_round()
+            draws = self.draws
+            if not rounds.apply(self.updates_of(body, variables)) and draws == self.draws:
+                raise LimitError(
+                    f"WHILE {brief(guard.value)} would never end: a round changes nothing",
+                    "let the body change what the guard reads",
+                )
+        self.updates.extend(rounds.finish())
+
+    def updates_of(self, tree: Tree, variables: Variables) -> list[Any]:
+        outer, self.updates = self.updates, []
+        self.rule(tree, variables)
+        updates, self.updates = self.updates, outer
+        return updates
+
+    def assert_(self, tree: Tree, variables: Variables) -> None:
+        guard, message = (child.value for child in tree.children)
+        if not self.holds(guard, variables):
+            text = self.term(message, variables)
+            text = text if isinstance(text, str) else brief(text)
+            error = EvaluationError(
+                f"ASSERT failed{text and ': '}{text}\n"
+                f"  {brief(guard)} is false{self.values_read(guard, variables)}"
+            )
+            error._assertion = text or brief(guard)
+            raise error
+
+    def raise_(self, tree: Tree, variables: Variables) -> None:
+        self.run_raised(self.term(tree.children[0].value, variables), tree)
+
+    def run_raised(self, value: Any, tree: Tree) -> None:
+        if value is undef:
+            raise Fault(
+                f"{brief(tree.children[0].value)} is undef, so there is no rule to raise",
+                "store a rule there first, such as quote(SKIP)",
+            )
+        rule = self.checked(value)
+        self.deeper()
+        try:
+            self.rule(rule, {})
+        except RsasmError as error:
+            error._raised_by = tree
+            raise
+        self.raise_depth -= 1
+
+
+def blamed(error: RsasmError, tree: Tree) -> RsasmError:
+    if not error._is_placed:
+        error._rule = error._rule or tree
+        error._source = error._source or tree._source
+    return error
+
+
+_FORMS: dict[str, Callable[[Interpreter, Tree, Variables], None]] = {
+    "update": Interpreter.update,
+    "partial": Interpreter.partial,
+    "if": Interpreter.if_,
+    "par": Interpreter.par,
+    "rule": Interpreter.par,
+    "let": Interpreter.let,
+    "new_func": Interpreter.new_func,
+    "forall": Interpreter.forall,
+    "choose": Interpreter.choose,
+    "import": Interpreter.import_,
+    "seq": Interpreter.seq,
+    "while": Interpreter.while_,
+    "assert": Interpreter.assert_,
+    "raise": Interpreter.raise_,
+    "unquote": Interpreter.raise_,
+}

@@ -1,0 +1,97 @@
+"""Keeps SELF well formed, at the cost of what a step changed in it."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+
+from .._background.shared_operators import EXTENDS, LEFT_EXTEND, RIGHT_EXTEND
+from .._syntax.checking import check_rule, check_self, extended, fault_path, including, placed
+from .._syntax.code import SELF_SYMBOL, Symbol
+from .._syntax.names import same_names
+from .._syntax.scope import facts
+from .._syntax.shapes import LISTS, RULE_LABELS
+from .._syntax.signature import entry_symbol, signature_of
+from .._trees.algebra import concat
+from .._trees.tree import Tree, subtree_at
+from .._values import limits
+from .._values.errors import Fault, MalformedRuleError
+from .collapse import collapse
+from .store import Store
+from .updates import Change, Update
+
+
+def settle(updates: Sequence[Update], store: Store, fresh: Sequence[Symbol] = ()) -> list[Change]:
+    """Collapse the updates, and check what they make of SELF.
+
+    Within a SEQ, `fresh` are the symbols of the NEW_FUNCs around it, which are declared later.
+    """
+    changes = collapse(updates, store)
+    for symbol, _, old, new, differs, group in changes:
+        if differs and symbol is SELF_SYMBOL:
+            with contextlib.suppress(Fault):
+                if _check_edits(old, new, group, fresh):
+                    continue
+            _check_whole(old, new, group, fresh)
+    return changes
+
+
+def _check_edits(old: Tree, new: Tree, updates: Sequence[Update], fresh: Sequence[Symbol]) -> bool:
+    """Whether the updates only declare symbols, and put valid rules where rules stood."""
+    signature, edits = signature_of(old), []
+    for update in updates:
+        if update[2] == (0,) and update[3] is RIGHT_EXTEND:
+            signature = extended(signature, map(entry_symbol, concat(*update[4])))
+        elif update[2][:1] == (1,):
+            edits.append(update)
+        else:
+            return False
+    visible, names_stay = including(signature, fresh) if fresh else signature, True
+    for _, _, path, operator, value, _ in edits:
+        node = subtree_at(old, path)
+        if operator is None and node.label in RULE_LABELS:
+            rules: tuple[Tree, ...] = (value,)
+        elif operator in EXTENDS and node.label in LISTS:
+            rules = concat(*value)
+        else:
+            return False
+        for rule in rules:
+            check_rule(rule, visible)
+            if len(path) + facts(rule).height > limits.NESTING:
+                return False
+        if operator is None:
+            names_stay = names_stay and same_names(node, value)
+        elif operator is LEFT_EXTEND or any(r.name or facts(r).names for r in rules):
+            names_stay = False
+    new.children[0]._memo.signature = signature
+    if names_stay:
+        new._memo.parts = old._memo.parts
+    return True
+
+
+def _check_whole(old: Tree, new: Tree, updates: Sequence[Update], fresh: Sequence[Symbol]) -> None:
+    try:
+        check_self(new, signature_of(old), fresh)
+    except Fault as fault:
+        path = fault_path(fault)
+        above = [update for update in updates if update[2] == path[: len(update[2])]]
+        writer = _writer(above or updates, new, path)
+        built_at, fault.source = fault.source, None
+        fault.problem = "SELF would be malformed: " + placed(fault, new).problem
+        if built_at not in (None, writer._source):
+            fault.problem += f", which was built at {built_at}"
+        error = fault.to(MalformedRuleError, writer._source)
+        error._rule = writer
+        raise error from None
+
+
+def _writer(updates: Sequence[Update], new: Tree, path: tuple[int, ...]) -> Tree:
+    """The rule whose update put the faulty node there."""
+    deepest = max(len(update[2]) for update in updates)
+    candidates = [update for update in updates if len(update[2]) == deepest]
+    if len(path) > deepest:
+        child = subtree_at(new, path[: deepest + 1])
+        for update in candidates:
+            if update[3] in EXTENDS and any(tree is child for tree in concat(*update[4])):
+                return update[5]
+    return candidates[0][5]

@@ -1,0 +1,89 @@
+"""A run's steps: counting, halting, invariants and atomicity."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._trees.tree import Tree
+from .._values.errors import RsasmError
+from .choices import Choices
+from .interpreter import Interpreter
+from .store import Store
+from .transition import Invariants, Transition, broken_invariant, holds, transition
+from .updates import Update
+
+Entry = tuple[list[Update], list[Update], int]
+"""What a trace keeps of a step: the updates of the inputs and of the rule, and the reserve."""
+
+ENGINES: dict[str, type[Interpreter]] = {
+    "auto": Interpreter,
+    "interpreter": Interpreter,
+    "compiler": Interpreter,
+}
+
+
+class Stepper:
+    def __init__(
+        self,
+        store: Store,
+        steps: int,
+        invariants: Invariants,
+        seed: int,
+        stutter: bool,
+        engine: str,
+    ) -> None:
+        self.store = store
+        self.steps = self.first_step = steps
+        self.invariants = invariants
+        self.choices = Choices(seed)
+        self.stutter = stutter
+        self.engine = ENGINES[engine]
+        self.halted = False
+        self.verified = steps  # the last step after which the invariants were checked
+        self.log: list[Entry] | None = None
+
+    def recover(self) -> None:
+        """Undo whatever an interrupted step left behind."""
+        self.store.roll_back()
+        if self.log is not None:
+            del self.log[self.steps - self.first_step :]
+
+    def step(self, inputs: Tree | None = None) -> Transition:
+        store, number = self.store, self.steps + 1
+        taken = transition(self.engine, store, self.choices, number, inputs, self.stutter)
+        if not (taken.changed or taken.chose or inputs is not None):
+            self.halted = True
+            return taken
+        if self.log is not None:
+            fed = [update for change in taken.inputs for update in change[5]]
+            self.log.append((fed, taken.updates, taken.reserve))
+        # Python lets no signal in between these stores, so the step happens whole or not at all.
+        self.steps, self.halted, store.reserve, store.journal = number, False, taken.reserve, []
+        self.verify()
+        return taken
+
+    def verify(self) -> None:
+        if self.verified != self.steps:
+            for name, term in self.invariants:
+                error = broken_invariant(name, term, self.store, self.engine)
+                if error is not None:
+                    self.verified = error.step = self.steps
+                    raise error
+            self.verified = self.steps
+
+    def reached(self, until: Any) -> bool:
+        try:
+            return until is not False and holds(until, self.store, self.engine)
+        except RsasmError as error:
+            error._problem, error.step = f"in until=, {error._problem}", self.steps
+            raise
+
+    def advance(self, last_step: int, until: Any) -> bool:
+        """Step on by itself. Gives whether it stopped before `last_step`."""
+        while self.steps < last_step:
+            if self.reached(until):
+                return True
+            self.step()
+            if self.halted:
+                return True
+        return False

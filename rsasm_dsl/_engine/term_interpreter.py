@@ -1,0 +1,248 @@
+"""The value of a term in a state: the reference for every engine."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .._background.term_operators import ADD, DECIDED_BY, elements
+from .._syntax.code import PARTS_OF_SELF, Code, Symbol, is_location
+from .._syntax.operator import Operator
+from .._syntax.quoting import fill
+from .._syntax.scope import facts
+from .._syntax.shapes import split_location
+from .._trees.node import Node
+from .._values.atoms import undef
+from .._values.containers import FrozenSet
+from .._values.errors import EvaluationError, Fault, MalformedRuleError, RsasmError
+from .._values.text import brief
+from .context import RULE_PLACE, SIGNATURE_PLACE, Context, Place
+from .failures import operator_fault
+
+Variables = dict[int, Any]
+Term = Code[Any]
+
+
+class TermInterpreter(Context):
+    def term(self, term: Any, variables: Variables) -> Any:
+        if not isinstance(term, Code):
+            return term
+        if isinstance(term, Symbol):
+            return self.tables[term.name].get((), term._default)
+        try:
+            return _FORMS.get(term.form, _operation)(self, term, variables)
+        except Fault as fault:
+            raise fault.to(EvaluationError, term._source) from fault.__cause__
+        except RsasmError as error:
+            error._source = error._source or term._source
+            raise
+
+    def whole_term(self, term: Any) -> Any:
+        """A term that stands by itself, such as an invariant."""
+        return self.term(term, {})
+
+    def holds(self, guard: Any, variables: Variables) -> bool:
+        value = self.term(guard, variables)
+        if value is True or value is False:
+            return value
+        raise Fault(
+            f"the guard {brief(guard)} is {brief(value)}, not True or False"
+            + self._first_undefined(guard, variables),
+            "give every location that it reads a value, or test first: (u != undef) & (u > 0)",
+        )
+
+    def _first_undefined(self, term: Any, variables: Variables) -> str:
+        """Follows `undef` down to the location that it comes from."""
+        cause = term
+        while isinstance(cause, Code) and (
+            isinstance(cause.value, Operator) or cause.form == "read"
+        ):
+            args = cause.args[cause.form == "read" :]
+            deeper = next((arg for arg in args if self.term(arg, variables) is undef), cause)
+            if deeper is cause:
+                break
+            cause = deeper
+        return "" if cause is term else f", since {brief(cause)} is undef"
+
+    def values_read(self, term: Any, variables: Variables) -> str:
+        """Such as `, with x = 1, f(x) = 2`: the first few locations and variables in a term."""
+        shown: dict[str, str] = {}
+        waiting = [term]
+        while waiting and len(shown) < 6:
+            node = waiting.pop()
+            if not isinstance(node, Code) or node.form == "quote":
+                continue
+            if node.form in ("symbol", "read", "var") and facts(node).free <= variables.keys():
+                with contextlib.suppress(RsasmError):  # evaluation may not have come this far
+                    shown[brief(node, 60)] = brief(self.term(node, variables), 60)
+            waiting.extend(reversed(node.args[node.form in ("read", "keys") :]))
+        return ", with " * bool(shown) + ", ".join(f"{a} = {b}" for a, b in shown.items())
+
+    def locate(self, function: Any, arguments: Sequence[Any], variables: Variables) -> Place | None:
+        """The place that a function and its arguments stand for; `None` if `undef` is raised."""
+        if isinstance(function, Symbol):
+            return function, self.key(function, [self.term(a, variables) for a in arguments]), ()
+        if function.form == "part":
+            return self.part(self.term(function.args[0], variables))
+        if function.form in PARTS_OF_SELF:
+            return RULE_PLACE if function.form == "self.rule" else SIGNATURE_PLACE
+        value = self.term(function.args[0], variables)
+        if isinstance(value, Symbol):
+            return self.locate(self.checked(value), arguments, variables)
+        if isinstance(value, Node) and not arguments:
+            return self.place_of(value)
+        if is_location(value) and not arguments:
+            self.deeper()
+            place = self.locate(*split_location(self.checked(value), ()), {})
+            self.raise_depth -= 1
+            return place
+        if value is undef:
+            return None
+        raise Fault(
+            f"{brief(function)} raises {brief(value)}, which is not a "
+            + ("function" if arguments else "location"),
+            "raise a Symbol, such as drop(f), or a Node, such as trees.root(doc)",
+        )
+
+    def apply(self, operator: Operator, values: Sequence[Any], term: Term) -> Any:
+        if operator.strict:
+            for value in values:
+                if value is undef:
+                    return undef
+        try:
+            return operator.function(*values)
+        except Exception as error:
+            fault = operator_fault(error, brief(term), operator, values)
+            raise fault from fault.__cause__
+
+    def raised(self, value: Any) -> Any:
+        """The value of the term that a value raises to."""
+        if isinstance(value, Node):
+            return value._tree if value._home is None else self.value_at(self.place_of(value))
+        if not isinstance(value, Code):
+            return value
+        if isinstance(value, Symbol):
+            return self.value_at((self.checked(value), self.key(value, ()), ()))
+        self.deeper()
+        result = self.term(self.checked(value), {})
+        self.raise_depth -= 1
+        return result
+
+    def keys_of(self, symbol: Any) -> Any:
+        if symbol is undef:
+            return undef
+        if not isinstance(symbol, Symbol):
+            raise Fault(f"{brief(symbol)} has no keys: it is not a function symbol")
+        return FrozenSet(self.tables[self.checked(symbol).name])
+
+    def filled(self, body: Any, variables: Variables, evaluate: Callable[[Any], Any]) -> Any:
+        try:
+            return fill(body, variables, evaluate)
+        except Fault as fault:
+            raise fault.to(MalformedRuleError) from None
+
+    def fitting(self, variable: Term, domain: Any, guard: Any, variables: Variables) -> list[Any]:
+        """The distinct elements of a domain for which a guard holds."""
+        inner, found = dict(variables), []
+        for inner[variable.value] in elements(domain):
+            if self.holds(guard, inner):
+                found.append(inner[variable.value])
+        return list(dict.fromkeys(found))
+
+
+def _operation(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+    operator = term.value
+    first: Any = term.args[0] if operator.wants_node else None
+    if operator.wants_node and is_location(first) and first.form not in ("raise", "unquote"):
+        place = self.locate(*split_location(first, ()), variables)
+        return self.apply(operator, [undef if place is None else self.node_at(place)], term)
+    if operator.wants_node and is_location(first):
+        value = self.term(first.args[0], variables)
+        if isinstance(value, Symbol):
+            value = self.node_at((self.checked(value), self.key(value, ()), ()))
+        return self.apply(
+            operator, [value if isinstance(value, Node) else self.raised(value)], term
+        )
+    return self.apply(operator, [self.term(arg, variables) for arg in term.args], term)
+
+
+def _connective(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+    left = self.term(term.args[0], variables)
+    if left is DECIDED_BY[term.form] or left is undef:
+        return left
+    return self.apply(term.value, [left, self.term(term.args[1], variables)], term)
+
+
+def _read(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+    function, arguments = split_location(term, ()) if term.form == "read" else (term, ())
+    place = self.locate(function, arguments, variables)
+    return undef if place is None else self.value_at(place)
+
+
+def _tuple(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+    items = tuple([self.term(arg, variables) for arg in term.args])
+    return undef if any(item is undef for item in items) else items
+
+
+def _cond(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+    test, then, otherwise = term.args
+    value = self.term(test, variables)
+    if value is undef:
+        return undef
+    if type(value) is not bool:
+        raise Fault(f"the condition {brief(test)} is {brief(value)}, not True or False")
+    return self.term(then if value else otherwise, variables)
+
+
+def _keys(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+    (function,) = term.args
+    is_symbol = isinstance(function, Symbol)
+    return self.keys_of(function if is_symbol else self.term(function.args[0], variables))
+
+
+def _quote(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+    return self.filled(term.args[0], variables, lambda hole: self.term(hole, variables))
+
+
+def _raise(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+    return self.raised(self.term(term.args[0], variables))
+
+
+def _quantified(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+    variable, domain_term, body, *value = term.args
+    domain, inner = self.term(domain_term, variables), dict(variables)
+    if domain is undef:
+        return undef
+    if term.form == "the":
+        found = self.fitting(variable, domain, body, variables)
+        return found[0] if len(found) == 1 else undef
+    results = []
+    for inner[variable.value] in elements(domain):
+        if term.form == "sum":
+            results.append(self.term(body, inner))
+        elif term.form == "set":
+            if self.holds(body, inner):
+                results.append(self.term(value[0], inner))
+        elif self.holds(body, inner) == (term.form == "exists"):
+            return term.form == "exists"
+    if term.form == "set":
+        return undef if any(result is undef for result in results) else FrozenSet(results)
+    total = 0
+    for result in results:
+        total = self.apply(ADD, [total, result], term)
+    return total if term.form == "sum" else term.form == "all"
+
+
+_FORMS: dict[str, Callable[[TermInterpreter, Term, Variables], Any]] = {
+    "const": lambda self, term, variables: term.value,
+    "var": lambda self, term, variables: variables[term.value],
+    "tuple": _tuple,
+    "cond": _cond,
+    "keys": _keys,
+    "quote": _quote,
+    **dict.fromkeys(DECIDED_BY, _connective),
+    **dict.fromkeys(["read", *PARTS_OF_SELF], _read),
+    **dict.fromkeys(["raise", "unquote"], _raise),
+    **dict.fromkeys(["the", "exists", "all", "sum", "set"], _quantified),
+}

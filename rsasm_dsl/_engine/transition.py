@@ -1,0 +1,177 @@
+"""One step from one state: the part that runs, searches and analyses share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from .._syntax.checking import check_rule, check_term
+from .._syntax.signature import Signature
+from .._trees.tree import Tree
+from .._values.errors import (
+    BuildError,
+    ClashError,
+    EvaluationError,
+    Fault,
+    InvariantError,
+    RsasmError,
+)
+from .._values.stack import roomy
+from .._values.text import brief
+from .choices import Choices
+from .interpreter import Interpreter
+from .rewriting import settle
+from .store import Store
+from .updates import Change, Update, stamp_of
+
+Invariants = Sequence[tuple[str, Any]]
+_NO_CHOICES = Choices(0)
+
+
+class Transition(NamedTuple):
+    inputs: list[Change]
+    updates: list[Update]
+    changes: list[Change]
+    changed: bool  # whether the rule changed the state
+    chose: bool
+    reserve: int
+
+
+@roomy
+def transition(
+    engine: type[Interpreter],
+    store: Store,
+    choices: Choices,
+    step: int,
+    inputs: Tree | None = None,
+    stutter: bool = False,
+) -> Transition:
+    """Take a step, and leave its writes in the journal for the caller to keep or roll back.
+
+    Whenever a faster engine meets anything unusual, the interpreter takes the step again. So every
+    error comes from the interpreter, whichever engine was asked for.
+    """
+    store.roll_back()
+    context = engine(store, choices, step)
+    try:
+        return _take(context, inputs, stutter)
+    except Exception as error:
+        store.roll_back()
+        if not context.ran_compiled_code:
+            if isinstance(error, RsasmError):
+                explain(error, store, step)
+            raise
+    return transition(Interpreter, store, choices, step, inputs, stutter)
+
+
+def _take(context: Interpreter, inputs: Tree | None, stutter: bool) -> Transition:
+    store = context.store
+    fed = [] if inputs is None else _feed(context, inputs)
+    reserve, mark = context.reserve, len(store.journal)
+    try:
+        context.rule(store.self_tree.children[1], {})
+        changes = settle(context.updates, store)
+    except ClashError:
+        if not stutter:
+            raise
+        store.roll_back(mark)
+        return Transition(fed, [], [], False, context.chose, reserve)
+    changed = apply(changes, store)
+    reserve = context.reserve if changed else reserve
+    return Transition(fed, context.updates, changes, changed, context.chose, reserve)
+
+
+def apply(changes: Sequence[Change], store: Store) -> bool:
+    """Write all the changes if any of them makes a difference, and say whether one did."""
+    for change in changes:
+        if change[4]:
+            for symbol, key, _, new, _, _ in changes:
+                store.write(symbol, key, new)
+            return True
+    return False
+
+
+def _feed(context: Interpreter, inputs: Tree) -> list[Change]:
+    changes = input_changes(context, inputs)
+    for symbol, _, _, _, _, group in changes:
+        if not symbol._monitored:
+            raise BuildError(
+                f"an input writes {symbol}, which is not monitored",
+                f"declare {symbol} with monitored=True, or set it once with machine.start(...)",
+                group[0][5]._source,
+            )
+    apply(changes, context.store)
+    return changes
+
+
+def input_changes(context: Interpreter, rule: Tree) -> list[Change]:
+    """What a rule from outside the machine would change."""
+    try:
+        check_rule(rule, context.store.signature, is_input=True)
+    except Fault as fault:
+        raise fault.to(BuildError) from None
+    context.is_input = True
+    updates = context.updates_of(rule, {})
+    context.is_input = False
+    return settle(updates, context.store)
+
+
+def explain(error: RsasmError, store: Store, step: int) -> None:
+    """Add the step, and how the failing rule came to run."""
+    error.step = step
+    raiser = error._raised_by
+    if error._rule is not None:
+        error._installed = stamp_of(raiser or error._rule, store.self_tree)
+    if raiser is not None and raiser._source not in (None, error._source):
+        error._problem += f"\n  in a rule that was raised at {raiser._source}"
+    if error._source is None and error._installed is not None:
+        error._source = error._installed.writer
+
+
+def checked_term(term: Any, signature: Signature, kind: type[RsasmError]) -> Any:
+    try:
+        check_term(term, signature)
+    except Fault as fault:
+        raise fault.to(kind) from None
+    return term
+
+
+@roomy
+def evaluate(term: Any, store: Store, engine: type[Interpreter] = Interpreter) -> Any:
+    """The value of a closed, checked term."""
+    context = engine(store, _NO_CHOICES, 0)
+    try:
+        return context.whole_term(term)
+    except Exception:
+        if not context.ran_compiled_code:
+            raise
+    return evaluate(term, store)
+
+
+def holds(guard: Any, store: Store, engine: type[Interpreter] = Interpreter) -> bool:
+    value = evaluate(guard, store, engine)
+    if value is True or value is False:
+        return value
+    try:
+        return roomy(Interpreter(store, _NO_CHOICES, 0).holds)(guard, {})
+    except Fault as fault:
+        raise fault.to(EvaluationError, getattr(guard, "_source", None)) from None
+
+
+def broken_invariant(
+    name: str, term: Any, store: Store, engine: type[Interpreter]
+) -> RsasmError | None:
+    """The error to report if the invariant does not hold, or cannot be evaluated."""
+    try:
+        value = evaluate(term, store, engine)
+    except RsasmError as error:
+        error._problem = f"in the invariant {brief(name)}, {error._problem}"
+        return error
+    if value is True:
+        return None
+    values = roomy(Interpreter(store, _NO_CHOICES, 0).values_read)(term, {})
+    return InvariantError(
+        f"the invariant {brief(name)} is broken: {brief(term)} is {brief(value)}{values}",
+        "" if value is False else "give what it reads a value, or write (u == undef) | (...)",
+        getattr(term, "_source", None),
+    )

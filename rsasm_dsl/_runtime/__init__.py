@@ -1,0 +1,1 @@
+"""Machines, runs, states and traces."""

@@ -1,0 +1,231 @@
+"""`Machine`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+from typing import Any, Literal, TypeAlias, final
+
+from .._dsl.binding import term_body
+from .._dsl.declarations import Func, Var
+from .._dsl.rules import Rule, Rules, block, rule_of
+from .._dsl.terms import Term, term_of
+from .._engine.choices import Choices
+from .._engine.stepper import ENGINES, Stepper
+from .._engine.store import Store
+from .._syntax.checking import check_rule, check_term
+from .._syntax.code import SELF_SYMBOL, Symbol
+from .._syntax.inference import expect_guard
+from .._syntax.shapes import BEYOND_SEQUENTIAL, unwrapped, wrapped
+from .._syntax.signature import (
+    Signature,
+    mentioned_symbols,
+    reachable,
+    signature_of,
+    signature_tree,
+)
+from .._trees.tree import Tree, make_tree
+from .._values.atoms import Fresh
+from .._values.errors import Fault
+from .._values.freezing import NotAValue
+from .._values.stack import public
+from .._values.text import brief
+from .run import Environment, Run
+from .setup import highest_fresh, initial_store, input_rule
+from .state import Position, State
+
+Engine: TypeAlias = Literal["auto", "interpreter", "compiler"]
+OnClash: TypeAlias = Literal["raise", "stutter"]
+Declaration: TypeAlias = "Var[Any] | Func[*tuple[Any, ...]] | Symbol"
+
+
+@final
+class Machine:
+    """A reflective machine: a rule, a signature and the way its runs start. It is immutable.
+
+    :param rule: the rule that `SELF` holds at first.
+    :param init: rules that set up every initial state.
+    :param signature: symbols to add to those found in the rule, its quotes, `init` and the
+        invariants; needed for those that only a background function's rules use.
+    :param invariants: Boolean terms, by name, that must hold in every state.
+    :param name: what reports and saved runs call the machine.
+    """
+
+    __slots__ = ("_declared", "_init", "_invariants", "_name", "_reserve", "_self_tree")
+
+    @public
+    def __init__(
+        self,
+        rule: Rules,
+        *,
+        init: Rules = (),
+        signature: Iterable[Declaration] = (),
+        invariants: Mapping[str, Term[bool]] = MappingProxyType({}),
+        name: str = "machine",
+    ) -> None:
+        if not isinstance(name, str):
+            raise Fault(f"the name of a machine must be a string, not {name!r}")
+        self._name = name
+        self._init = input_rule([init])
+        self._invariants = _invariant_terms(invariants)
+        self._declared = _declarations(signature)
+        body = wrapped(block([rule]))
+        roots = [body, self._init, self._invariants, self._declared]
+        found = [value for value in reachable(roots) if isinstance(value, (Symbol, Fresh))]
+        symbols = mentioned_symbols(found, Signature.of([SELF_SYMBOL]))
+        self._reserve = highest_fresh(found)
+        self._self_tree = make_tree("self", (signature_tree([SELF_SYMBOL, *symbols]), body))
+        check_rule(body, signature_of(self._self_tree))
+        for _, term in self._invariants:
+            check_term(term, signature_of(self._self_tree))
+
+    @property
+    def name(self) -> str:
+        """What reports and saved runs call the machine."""
+        return self._name
+
+    @property
+    def rule(self) -> Rule:
+        """The initial rule."""
+        return rule_of(unwrapped(self._self_tree.children[1]))
+
+    @property
+    def signature(self) -> Mapping[str, Symbol]:
+        """The initial symbols, by name."""
+        return {symbol.name: symbol for symbol in signature_of(self._self_tree).symbols()}
+
+    @property
+    def invariants(self) -> Mapping[str, Term[bool]]:
+        """The invariants, by name."""
+        return {name: term_of(term) for name, term in self._invariants}
+
+    @property
+    def is_sequential(self) -> bool:
+        """Whether the initial rule, quoted parts included, has no `FORALL`, `CHOOSE` or `WHILE`."""
+        found = reachable([self._self_tree.children[1]])
+        return not any(isinstance(t, Tree) and t.label in BEYOND_SEQUENTIAL for t in found)
+
+    @public
+    def start(
+        self,
+        *given: Rules,
+        seed: int = 0,
+        on_clash: OnClash = "raise",
+        record: bool = False,
+        engine: Engine = "auto",
+    ) -> Run:
+        """A run at step 0.
+
+        :param given: rules that set the input. They run in parallel, after `init`, and may bring
+            symbols but not change the rule.
+        :param seed: decides what `CHOOSE` picks.
+        :param on_clash: with `"stutter"`, a step with a clash changes nothing, as in the paper.
+        :param record: keep a trace.
+        :param engine: `"auto"` compiles what is hot, `"compiler"` all at once, and `"interpreter"`
+            nothing. The run is the same.
+        """
+        position = _position(0, seed, on_clash)
+        store = self._initial_store(input_rule(given), Choices(seed))
+        return self._run_from(store, position, record, engine, verify=True)
+
+    @public
+    def run(
+        self,
+        *given: Rules,
+        max_steps: int | None = None,
+        until: Term[bool] | None = None,
+        environment: Environment | None = None,
+        seed: int = 0,
+        on_clash: OnClash = "raise",
+        record: bool = False,
+        engine: Engine = "auto",
+        progress: bool = False,
+    ) -> Run:
+        """`start` a run, and `advance` it. An error carries the run as its `run` attribute."""
+        run = self.start(*given, seed=seed, on_clash=on_clash, record=record, engine=engine)
+        return run.advance(max_steps, until, environment, progress=progress)
+
+    @public
+    def resume(
+        self,
+        state: State,
+        *,
+        seed: int | None = None,
+        record: bool = False,
+        engine: Engine = "auto",
+    ) -> Run:
+        """A new run from a state of this machine, such as one from a trace.
+
+        It counts on from the state's step, and goes on as the state's own run did, unless it is
+        given another `seed`.
+        """
+        if not isinstance(state, State):
+            raise Fault(
+                f"resume takes a State, not {type(state).__name__}",
+                "give run.state, or run.trace[i].state",
+            )
+        for symbol in self.signature.values():
+            if state._store.signature.get(symbol.name) != symbol:
+                raise Fault(
+                    f"this state is not one of {self._name}: it does not declare {symbol} alike",
+                    "resume it with the machine that it came from",
+                )
+        steps, own_seed, stutter = state._position
+        position = _position(steps, own_seed if seed is None else seed, "raise")
+        return self._run_from(
+            state._store.copy(), position._replace(stutter=stutter), record, engine
+        )
+
+    def _initial_store(self, given: Tree, choices: Choices) -> Store:
+        return initial_store(self._self_tree, self._reserve, self._init, given, choices)
+
+    def _run_from(
+        self, store: Store, position: Position, record: bool, engine: str, *, verify: bool = False
+    ) -> Run:
+        _expect_one_of("engine", engine, ENGINES)
+        steps, seed, stutter = position
+        run = Run(self, Stepper(store, steps, self._invariants, seed, stutter, engine), record)
+        if verify:
+            run._stepper.verified = -1
+            run.advance(0)
+        return run
+
+    def __repr__(self) -> str:
+        return f"<Machine {brief(self._name)}>"
+
+
+def _position(steps: int, seed: Any, on_clash: Any) -> Position:
+    _expect_one_of("on_clash", on_clash, ("raise", "stutter"))
+    if type(seed) is not int:
+        raise Fault(f"a seed must be an int, not {seed!r}", "for a random run, pick a random int")
+    return Position(steps, seed, on_clash == "stutter")
+
+
+def _expect_one_of(option: str, value: Any, known: Iterable[str]) -> None:
+    if not isinstance(value, str) or value not in known:
+        raise Fault(f"{option} cannot be {value!r}", f"give one of {', '.join(map(brief, known))}")
+
+
+def _invariant_terms(invariants: Any) -> tuple[tuple[str, Any], ...]:
+    if not isinstance(invariants, Mapping) or not all(isinstance(k, str) for k in invariants):
+        raise Fault("invariants is a dict from names to terms", 'write invariants={"small": x < 3}')
+    terms = tuple((name, term_body(term)) for name, term in invariants.items())
+    for name, term in terms:
+        expect_guard(term, f"the invariant {brief(name)}")
+    return terms
+
+
+def _declarations(signature: Any) -> tuple[Any, ...]:
+    """Symbols, and the operators and classes that a saved run may need to find again."""
+    if isinstance(signature, (NotAValue, str)) or not isinstance(signature, Iterable):
+        raise Fault("signature is a list of Vars and Funcs", "write signature=[x, f]")
+    declared = []
+    for item in signature.values() if isinstance(signature, Mapping) else signature:
+        found = item._code if isinstance(item, (Var, Func)) else item
+        found = getattr(item, "_operator", found) if callable(found) else found
+        if not isinstance(found, (Symbol, type)) and found is item:
+            raise Fault(
+                f"{item!r} cannot be part of a signature", "list Vars and Funcs: signature=[x, f]"
+            )
+        declared.append(found)
+    return tuple(declared)

@@ -1,0 +1,27 @@
+"""A progress bar that costs a fast loop nothing."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable
+
+_PORTION_SECONDS = 0.1
+
+
+def in_portions(
+    work_up_to: Callable[[int], bool], done: Callable[[], int], most: int | None, unit: str
+) -> None:
+    """Call `work_up_to` with rising counts until it says it has finished, or `most` are done."""
+    from tqdm import tqdm
+
+    first, portion = done(), 1
+    last = sys.maxsize if most is None else first + most
+    with tqdm(total=most, unit=unit, unit_scale=True, file=sys.stderr) as bar:
+        finished = False
+        while not finished and done() < last:
+            before, started = done(), time.monotonic()
+            finished = work_up_to(min(last, before + portion))
+            bar.update(done() - before)
+            is_quick = time.monotonic() - started < _PORTION_SECONDS
+            portion = portion * 2 if is_quick else max(1, portion // 2)

@@ -1,0 +1,113 @@
+"""Reading a state, whether a run's current one or a snapshot."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, TypeVar, TypeVarTuple, overload
+
+from .._dsl.binding import term_body
+from .._dsl.declarations import Func, Var
+from .._dsl.rules import Rule, rule_of
+from .._dsl.terms import Term
+from .._engine.store import Store, location_text
+from .._engine.transition import checked_term, evaluate
+from .._syntax.code import SELF_SYMBOL, Symbol
+from .._syntax.shapes import unwrapped
+from .._syntax.signature import entry_symbol
+from .._values.atoms import Undef, undef
+from .._values.errors import EvaluationError, Fault
+from .._values.order import in_order
+from .._values.stack import public
+from .._values.text import brief, show
+
+T = TypeVar("T")
+K = TypeVar("K")
+Keys = TypeVarTuple("Keys")
+
+
+class Readers:
+    __slots__ = ()
+    __iter__ = None  # or Python would iterate by reading [0], [1], ... for ever
+
+    @property
+    def _store(self) -> Store:
+        raise NotImplementedError
+
+    @public
+    def __getitem__(self, term: Term[T]) -> T:
+        """The value of a term. It is an `EvaluationError` if that is `undef`."""
+        value = self.get(term)
+        if isinstance(value, Undef):
+            raise EvaluationError(f"{term} is undef", f"use .get({term}) where it may be undef")
+        return value
+
+    @public
+    def get(self, term: Term[T]) -> T | Undef:
+        """The value of a term, or `undef`."""
+        if isinstance(term, str):
+            raise Fault(
+                f"{show(term)} is a string, not a term",
+                f"give the Var itself, or look a name up with raise_(run.signature[{show(term)}])",
+            )
+        store = self._store
+        value: T = evaluate(checked_term(term_body(term), store.signature, EvaluationError), store)
+        return value
+
+    @overload
+    def table(self, function: Symbol) -> dict[Any, Any]: ...
+    @overload
+    def table(self, function: Func[K, T]) -> dict[K, T]: ...
+    @overload
+    def table(self, function: Func[*Keys, T]) -> dict[tuple[*Keys], T]: ...
+    @overload
+    def table(self, function: Term[Any]) -> dict[Any, Any]: ...
+    @public
+    def table(self, function: Any) -> dict[Any, Any]:
+        """The entries of a function that differ from its default, as a new dict in order of key."""
+        symbol = function._code if isinstance(function, (Func, Var)) else function
+        if isinstance(symbol, Term):
+            symbol = self[symbol]
+        if not isinstance(symbol, Symbol):
+            raise Fault(
+                f"table takes a Func or a Symbol, not {brief(symbol)}",
+                "for a name, write run.table(run.signature[name])",
+            )
+        try:
+            self._store.signature.require(symbol)
+        except Fault as fault:
+            raise fault.to(EvaluationError) from None
+        return entries(self._store, symbol)
+
+    @property
+    def rule(self) -> Rule:
+        """The rule that `SELF` holds."""
+        return rule_of(unwrapped(self._store.self_tree.children[1]))
+
+    @property
+    def signature(self) -> Mapping[str, Symbol]:
+        """The symbols that `SELF` declares, by name."""
+        symbols = map(entry_symbol, self._store.self_tree.children[0].children)
+        return {symbol.name: symbol for symbol in symbols}
+
+    def _locations(self) -> list[tuple[Symbol, Any, Any]]:
+        """Symbol, key and value of every variable, and of every entry of a function."""
+        store = self._store
+        return [
+            (symbol, key, value)
+            for symbol in self.signature.values()
+            if symbol is not SELF_SYMBOL
+            for key, value in (
+                entries(store, symbol) if symbol.arity else {(): store.read(symbol, ())}
+            ).items()
+        ]
+
+    def _lines(self) -> list[str]:
+        return [f"{location_text(s, key)} = {show(value)}" for s, key, value in self._locations()]
+
+
+def entries(store: Store, symbol: Symbol) -> dict[Any, Any]:
+    if not symbol.arity:
+        value = store.read(symbol, ())
+        return {} if value is undef else {(): value}
+    table = store.tables[symbol.name]
+    return {key: table[key] for key in in_order(table)}

@@ -1,0 +1,199 @@
+"""A machine in motion."""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+import sys
+import weakref
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, TypeAlias, final
+
+from .._dsl.binding import term_body
+from .._dsl.rules import Rules
+from .._dsl.terms import Term
+from .._engine.stepper import Stepper
+from .._engine.store import Store
+from .._engine.transition import checked_term
+from .._syntax.inference import expect_guard
+from .._values.errors import BuildError, Fault, RsasmError, build_error
+from .._values.freezing import NotAValue
+from .._values.stack import public
+from .._values.text import plural
+from .history import History, Settled
+from .progress import in_portions
+from .readers import Readers
+from .setup import input_rule
+from .state import Position, State
+from .step import Step
+from .trace import Trace
+
+if TYPE_CHECKING:
+    from .machine import Machine
+
+Environment: TypeAlias = "Iterable[Rules] | Callable[[State], Rules]"
+
+
+@final
+class Run(Readers):
+    """A machine's current state, and the means to step on. `Machine.start` makes one.
+
+    After any error, and after Ctrl-C, it is in a whole state and can go on.
+    """
+
+    def __init__(self, _machine: Machine, _stepper: Stepper, _record: bool) -> None:
+        self._machine = _machine
+        self._stepper = _stepper
+        self._lent: weakref.ref[State] | None = None
+        self._history: History | None = None
+        if _record:
+            _stepper.log = []
+            first = _stepper.store.copy()
+            self._history = History(_machine.name, first, self._position(), _stepper.log)
+
+    @property
+    def _store(self) -> Store:
+        if self._stepper.store.journal:
+            self._stepper.recover()
+        return self._stepper.store
+
+    def _position(self) -> Position:
+        return Position(self._stepper.steps, self._stepper.choices.seed, self._stepper.stutter)
+
+    @property
+    def steps(self) -> int:
+        """How many steps have been taken. The step that finds nothing to change is not counted."""
+        return self._stepper.steps
+
+    @property
+    def halted(self) -> bool:
+        """Whether the last step changed nothing, with no choice and no input that could."""
+        return self._stepper.halted
+
+    @property
+    def state(self) -> State:
+        """The current state, as an immutable value."""
+        state = None if self._lent is None else self._lent()
+        if state is None:
+            state = State(self._store, self._position())
+            self._lent = weakref.ref(state)
+        return state
+
+    @property
+    def trace(self) -> Trace:
+        """The steps so far, in a run that was started with `record=True`."""
+        if self._history is None:
+            raise build_error("this run is not recorded", "start it with record=True")
+        return Trace(self._history, range(self.steps - self._history.position.steps))
+
+    @contextlib.contextmanager
+    def _stepping(self) -> Iterator[Stepper]:
+        stepper = self._stepper
+        stepper.recover()
+        lent = None if self._lent is None else self._lent()
+        if lent is not None:
+            lent._snapshot = stepper.store.copy()
+        self._lent = None
+        try:
+            stepper.verify()
+            yield stepper
+        except BaseException as error:
+            stepper.recover()
+            if isinstance(error, RsasmError):
+                error.run = self
+            raise
+
+    @public
+    def step(self, *inputs: Rules) -> Step:
+        """Take one step. `inputs` are rules that set monitored functions before it."""
+        fed = input_rule(inputs) if inputs else None
+        with self._stepping() as stepper:
+            taken = stepper.step(fed)
+        settled = Settled(taken.inputs, taken.changes, taken.changed)
+        return Step(self.steps, settled, self._history)
+
+    @public
+    def advance(
+        self,
+        max_steps: int | None = None,
+        until: Term[bool] | None = None,
+        environment: Environment | None = None,
+        *,
+        progress: bool = False,
+    ) -> Run:
+        """Step until the machine halts or a bound is met, and give this run.
+
+        :param max_steps: the most steps to take in this call.
+        :param until: stop in the first state, the current one included, in which this holds.
+        :param environment: an iterable of input rules, one for each step, at whose end the run
+            pauses; or a function from the state to the next input rule.
+        :param progress: show a progress bar on standard error.
+        """
+        if max_steps is not None and (type(max_steps) is not int or max_steps < 0):
+            raise Fault(
+                f"max_steps must be a whole number from 0 up, not {max_steps!r}",
+                "write 1_000_000 and not 1e6, or None for no bound",
+            )
+        stop = False if until is None else self._condition(until)
+        feed = None if environment is None else self._feeder(environment)
+
+        def go(last_step: int) -> bool:
+            if feed is not None:
+                return self._advance_fed(last_step, stop, feed)
+            with self._stepping() as stepper:
+                return stepper.advance(last_step, stop)
+
+        if progress:
+            in_portions(go, lambda: self.steps, max_steps, "step")
+        else:
+            go(sys.maxsize if max_steps is None else self.steps + max_steps)
+        return self
+
+    def _condition(self, until: Any) -> Any:
+        if callable(until) and not isinstance(until, NotAValue):
+            raise Fault("until takes a Boolean term, not a function", "write until=x > 10")
+        term = term_body(until)
+        expect_guard(term, "until")
+        return checked_term(term, self._store.signature, BuildError)
+
+    def _feeder(self, environment: Any) -> Iterator[Any]:
+        if isinstance(environment, NotAValue) or not (
+            callable(environment) or isinstance(environment, Iterable)
+        ):
+            raise Fault(
+                "an environment is an iterable of input rules, or a function from a state to one",
+                "write environment=[sensor << 1, sensor << 2], or environment=lambda state: ...",
+            )
+        if isinstance(environment, Iterable):
+            return iter(environment)
+        return (environment(self.state) for _ in iter(int, 1))
+
+    def _advance_fed(self, last_step: int, until: Any, feed: Iterator[Any]) -> bool:
+        while self.steps < last_step:
+            try:
+                if self._stepper.reached(until):
+                    return True
+                rules = next(feed, feed)
+            except RsasmError as error:
+                error.run = self
+                raise
+            if rules is feed:
+                return True
+            self.step(rules)
+        return False
+
+    def __repr__(self) -> str:
+        status = "halted after" if self.halted else "at"
+        return f"<Run of {self._machine.name}, {status} {plural(self.steps, 'step')}>"
+
+    def _repr_html_(self) -> str:
+        from .._views.notebook import run_html
+
+        return run_html(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._stepper.recover()
+        return {**vars(self), "_lent": None}
+
+    def __copy__(self) -> Run:
+        return copy.deepcopy(self)

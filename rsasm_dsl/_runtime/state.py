@@ -1,0 +1,67 @@
+"""An immutable state."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, final
+
+from .._engine.store import Store
+from .._values.stack import roomy
+from .readers import Readers
+
+
+class Position(NamedTuple):
+    """What a run needs beside its state to go on as it would have."""
+
+    steps: int
+    seed: int
+    stutter: bool
+
+
+@final
+class State(Readers):
+    """An immutable, hashable state, with the readers of a run.
+
+    Two states are equal when all their locations are, `SELF` included. It prints one location a
+    line, and `machine.resume(state)` starts a run from it.
+    """
+
+    __slots__ = ("__weakref__", "_hash", "_position", "_snapshot")
+
+    def __init__(self, _store: Store, _position: Position) -> None:
+        # A run lends its own store, and swaps in a copy if the state outlives the next step.
+        self._snapshot = _store
+        self._position = _position
+        self._hash: int | None = None
+
+    @property
+    def _store(self) -> Store:
+        return self._snapshot
+
+    def _tables(self) -> dict[str, dict[Any, Any]]:
+        return {name: table for name, table in self._snapshot.tables.items() if table}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, State):
+            return NotImplemented
+        return roomy(lambda: self._tables() == other._tables())()
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            tables = self._tables().items()
+            self._hash = hash(frozenset((name, frozenset(t.items())) for name, t in tables))
+        return self._hash
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines())
+
+    def __repr__(self) -> str:
+        lines = self._lines()
+        return f"<State: {', '.join(lines[:12])}{', ...' * (len(lines) > 12)}>"
+
+    def _repr_html_(self) -> str:
+        from .._views.notebook import state_html
+
+        return state_html(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return State, (self._snapshot.copy(), self._position)

@@ -1,0 +1,136 @@
+"""One step of a run, and its updates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, final
+
+from .._engine.collapse import members
+from .._engine.store import location_text
+from .._engine.updates import Change
+from .._syntax.code import SELF_SYMBOL, Symbol
+from .._syntax.rule_diff import added_symbols, diff_lines
+from .._syntax.signature import declaration_text
+from .._values.errors import build_error
+from .._values.source import Source
+from .._values.text import brief
+from .history import History, Settled
+from .state import State
+
+
+@final
+class Update:
+    """The new value of one location in one step, after its updates have collapsed."""
+
+    __slots__ = ("_change", "_step")
+
+    def __init__(self, _step: int, _change: Change) -> None:
+        self._step = _step
+        self._change = _change
+
+    @property
+    def step(self) -> int:
+        """The number of the step."""
+        return self._step
+
+    @property
+    def symbol(self) -> Symbol:
+        """The function of the location."""
+        return self._change[0]
+
+    @property
+    def key(self) -> Any:
+        """The key of the location: a value for arity 1, a tuple for any other arity."""
+        return self._change[1]
+
+    @property
+    def previous(self) -> Any:
+        """The value before the step."""
+        return self._change[2]
+
+    @property
+    def value(self) -> Any:
+        """The value after the step."""
+        return self._change[3]
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        """The lines that made the update, as `(file, line)` pairs that print as `file:line`."""
+        sources = (update[5]._source for update in members(self._change[5]))
+        return tuple(dict.fromkeys(filter(None, sources)))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Update):
+            return NotImplemented
+        return (self._step, self._change[:4]) == (other._step, other._change[:4])
+
+    def __hash__(self) -> int:
+        return hash((self._step, self._change[:2]))
+
+    def _headline(self) -> str:
+        if self.symbol is not SELF_SYMBOL:
+            return f"{location_text(self.symbol, self.key)} := {brief(self.value)}"
+        return "self is rewritten" if self._change[4] else "self is written, unchanged"
+
+    def _where(self) -> str:
+        lines = [source.brief() for source in self.sources]
+        return ", ".join(lines[:4] + ["..."] * (len(lines) > 4))
+
+    def __repr__(self) -> str:
+        return f"step {self._step}: {self._headline()}  ({self._where()})"
+
+
+@final
+class Step:
+    """What one step did. It prints its updates, and a change to `SELF` as a diff of the rule."""
+
+    __slots__ = ("_history", "_number", "_settled")
+
+    def __init__(self, _number: int, _settled: Settled, _history: History | None) -> None:
+        self._number = _number
+        self._settled = _settled
+        self._history = _history
+
+    @property
+    def number(self) -> int:
+        """Its number in the run, from 1. A step that halts has the number of the one before it."""
+        return self._number
+
+    @property
+    def updates(self) -> tuple[Update, ...]:
+        """One update for each location that the rule wrote, whether or not its value changed."""
+        return self._as_updates(self._settled.changes)
+
+    @property
+    def inputs(self) -> tuple[Update, ...]:
+        """The updates of monitored functions that came before the rule ran."""
+        return self._as_updates(self._settled.inputs)
+
+    @property
+    def changed(self) -> bool:
+        """Whether the rule changed the state."""
+        return self._settled.changed
+
+    @property
+    def state(self) -> State:
+        """The state after the step, in a recorded run."""
+        if self._history is None:
+            raise build_error(
+                "this step was not recorded, so it has no state",
+                "start the run with record=True, or read run.state before the next step",
+            )
+        return self._history.state(self._number - self._history.position.steps)
+
+    def _as_updates(self, changes: Sequence[Change]) -> tuple[Update, ...]:
+        return tuple([Update(self._number, change) for change in changes])
+
+    def __repr__(self) -> str:
+        lines = [f"step {self._number}"]
+        lines += [f"  input {update._headline()}" for update in self.inputs]
+        for update in self.updates:
+            lines.append(f"  {update._headline():<38}  {update._where()}".rstrip())
+            if update.symbol is SELF_SYMBOL:
+                old, new = update.previous, update.value
+                lines += [f"    new symbol {declaration_text(s)}" for s in added_symbols(old, new)]
+                lines += [f"    {line}" for line in diff_lines(old.children[1], new.children[1])]
+        return "\n".join(lines if self.updates else [*lines, "  no updates"])

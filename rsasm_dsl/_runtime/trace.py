@@ -1,0 +1,143 @@
+"""The recorded steps of a run."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from typing import Any, final, overload
+
+from .._dsl.binding import term_body
+from .._dsl.terms import Term
+from .._engine.choices import Choices
+from .._engine.context import Place
+from .._engine.interpreter import Interpreter
+from .._engine.transition import checked_term
+from .._engine.updates import Change
+from .._syntax.code import is_location
+from .._syntax.names import part_index
+from .._syntax.shapes import split_location
+from .._trees.tree import Path, Tree, subtree_at
+from .._values.errors import EvaluationError, Fault
+from .._values.stack import public
+from .._values.text import plural
+from .history import History
+from .state import State
+from .step import Step, Update
+
+
+@final
+class Trace(Sequence[Step]):
+    """A sequence of recorded steps. It stores their updates, and works states out on demand.
+
+    `print(trace)` shows each step's updates, and a change to `SELF` as a diff of the rule. A slice
+    is a trace too.
+    """
+
+    __slots__ = ("_history", "_indexes")
+
+    def __init__(self, _history: History, _indexes: range) -> None:
+        self._history = _history
+        self._indexes = _indexes
+
+    @property
+    def initial(self) -> State:
+        """The state before the first of the steps."""
+        return self._history.state(self._indexes.start)
+
+    @property
+    def final(self) -> State:
+        """The state after the last of the steps; the initial state if there are none."""
+        return self._history.state(self._indexes.stop)
+
+    def __len__(self) -> int:
+        return len(self._indexes)
+
+    @overload
+    def __getitem__(self, index: int) -> Step: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Step]: ...
+    def __getitem__(self, index: int | slice) -> Any:
+        if isinstance(index, slice):
+            chosen = self._indexes[index]
+            if chosen.step != 1:
+                return tuple(map(self._step, chosen))
+            return Trace(self._history, range(chosen.start, chosen.start + len(chosen)))
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"index {index} is outside a trace of {plural(len(self), 'step')}")
+        return self._step(self._indexes[index])
+
+    def _step(self, index: int) -> Step:
+        history = self._history
+        return Step(history.position.steps + index + 1, history.settled(index), history)
+
+    @public
+    def last_write(self, location: Term[Any]) -> Update | None:
+        """The last update of a location, or of a part of the rule, with its step and its lines.
+
+        `None` if none of these steps wrote it. Its arguments are evaluated in the final state.
+        """
+        place, part = self._place(term_body(location))
+        for index in reversed(self._indexes):
+            inputs, changes, _ = self._history.settled(index)
+            for change in (*changes, *inputs):
+                if change[0].name == place[0].name and change[1] == place[1]:
+                    written = _at_sublocation(change, place[2], part) if place[2] else change
+                    if written is not None:
+                        return Update(self._history.position.steps + index + 1, written)
+        return None
+
+    def _place(self, term: Any) -> tuple[Place, str | None]:
+        store = self._history.seek(self._indexes.stop)
+        if not is_location(term):
+            raise Fault(
+                f"{term} is not a location", 'give a Var, f[x], SELF.rule or SELF.part("name")'
+            )
+        context = Interpreter(store, Choices(0), 0)
+        checked_term(term, store.signature, EvaluationError)
+        try:
+            place = context.locate(*split_location(term, ()), {})
+        except Fault as fault:
+            raise fault.to(EvaluationError) from None
+        if place is None:
+            raise EvaluationError(f"{term} raises undef, so it is no location")
+        return place, context.term(term.args[0], {}) if term.form == "part" else None
+
+    def __str__(self) -> str:
+        return "\n".join(map(repr, self)) or "no steps"
+
+    def _repr_html_(self) -> str:
+        from .._views.notebook import trace_html
+
+        return trace_html(self)
+
+    def __repr__(self) -> str:
+        return f"<Trace of {plural(len(self), 'step')}>"
+
+
+def _at_sublocation(change: Change, path: Path, part: str | None) -> Change | None:
+    """The change with only the updates that wrote this node, if any did."""
+    symbol, key, old, new, differs, group = change
+    old_path, before = _find(old, path, part)
+    new_path, after = _find(new, path, part)
+    if old_path is None:
+        writers = [u for u in group if new_path is not None and _related(u[2], new_path)]
+    else:
+        writers = [
+            u
+            for u in group
+            if u[2][: len(old_path)] == old_path
+            or (_related(u[2], old_path) and before is not after)
+        ]
+    return (symbol, key, old, new, differs, writers) if writers else None
+
+
+def _find(tree: Any, path: Path, part: str | None) -> tuple[Path | None, Tree | None]:
+    try:
+        path = path if part is None else part_index(tree).path(part)
+        return path, subtree_at(tree, path)
+    except (Fault, IndexError, AttributeError):
+        return None, None
+
+
+def _related(above: Path, below: Path) -> bool:
+    return below[: len(above)] == above
