@@ -1,0 +1,65 @@
+"""The project's checks. `nox` runs those that need only Python; `nox -l` lists them all."""
+
+import nox
+
+nox.options.sessions = ["tests", "lint", "types", "docs", "package"]
+nox.options.default_venv_backend = "venv"
+
+
+@nox.session(python=["3.11", "3.12", "3.13"])
+def tests(session):
+    """Run the tests, on each supported Python that is installed."""
+    session.install("-e", ".[test]")
+    session.run("pytest", *session.posargs)
+
+
+@nox.session
+def lint(session):
+    """Check the style of all code."""
+    session.install("-e", ".[lint]")
+    session.run("ruff", "check", ".")
+    session.run("ruff", "format", "--check", ".")
+
+
+@nox.session
+def types(session):
+    """Type-check the source, and the specs that must and must not check."""
+    session.install("-e", ".[types]")
+    session.run("mypy", "--strict", "rsasm_dsl", "examples")
+    session.run("pytest", "tests/typing")
+
+
+@nox.session
+def docs(session):
+    """Run the manual's code, and build the manual into docs/_build."""
+    session.install("-e", ".[docs,types]")
+    session.run("pytest", "tests/manual")
+    session.run("sphinx-build", "-q", "-W", "--keep-going", "-E", "docs", "docs/_build")
+
+
+@nox.session
+def package(session):
+    """Install a wheel and a git URL into clean environments, and use them."""
+    session.install("pytest")
+    session.run("pytest", "--noconftest", "tests/packaging")
+
+
+@nox.session
+def browser(session):
+    """Drive the HTML report in headless Chromium, which must be on the PATH."""
+    session.install("-e", ".[browser,test]")
+    session.run("pytest", "tests/rendering/browser", *session.posargs)
+
+
+@nox.session
+def exports(session):
+    """Compile the LaTeX and render the DOT; needs pdflatex, pdftotext and dot on the PATH."""
+    session.install("-e", ".[test]")
+    session.run("pytest", "tests/rendering/exports", *session.posargs)
+
+
+@nox.session
+def bench(session):
+    """Measure the workloads, and print each ratio beside its target."""
+    session.install("-e", ".")
+    session.run("python", "-m", "tests.benchmarks", *session.posargs)
