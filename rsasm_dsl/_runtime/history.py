@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from .._engine.choices import Choices
@@ -10,8 +12,13 @@ from .._engine.stepper import Entry
 from .._engine.store import Store
 from .._engine.transition import apply
 from .._engine.updates import Change
+from .._syntax.signature import reachable
 from .._values.stack import roomy
 from .state import Position, State
+
+_RECENT_STEPS = 64
+_SHORTEST_GAP = 128  # updates between two checkpoints
+_VALUES_PER_UPDATE = 16  # how much of a checkpoint each update in the log pays for
 
 
 class Settled(NamedTuple):
@@ -21,7 +28,12 @@ class Settled(NamedTuple):
 
 
 class History:
-    """Recording only appends to the log. Collapsing it, and finding states, wait for a reader."""
+    """Recording only appends to the log. Collapsing it, and finding states, wait for a reader.
+
+    A collapsed step holds whole values, such as a set before and after one insert, so only the
+    latest few are kept. Readers replay the log from checkpoints, which lie further apart the larger
+    the state is. Memory therefore stays in proportion to the log.
+    """
 
     def __init__(self, name: str, first: Store, position: Position, log: list[Entry]) -> None:
         self.name = name
@@ -29,17 +41,25 @@ class History:
         self.position = position
         self.log = log
         self.scripts: dict[int, Choices] = {}  # by index, for steps that did not pick by the seed
-        self._settled: list[Settled] = []
+        self._forget()
+
+    def _forget(self) -> None:
+        self._recent: dict[int, Settled] = {}
+        self._checkpoints = [(0, self.first)]
         self._cursor: Store | None = None
         self._cursor_at = 0
+        self._furthest = 0  # the most steps that any reader has replayed
+        self._updates_passed = 0  # since the last checkpoint
+        self._gap: int | None = None
 
     def choices(self, index: int) -> Choices:
         return self.scripts.get(index) or Choices(self.position.seed)
 
     def settled(self, index: int) -> Settled:
-        if index >= len(self._settled):
+        if index not in self._recent:
+            self.seek(index)
             self.seek(index + 1)
-        return self._settled[index]
+        return self._recent[index]
 
     def state(self, count: int) -> State:
         """The state after so many of the recorded steps."""
@@ -48,33 +68,49 @@ class History:
 
     @roomy
     def seek(self, count: int) -> Store:
-        """That state, in a store that is only good until the next call."""
-        if self._cursor is None or count < self._cursor_at - count:
-            self._cursor, self._cursor_at = self.first.copy(), 0
+        """That state, in a store that is only good until the next call.
+
+        The caller may write to it through its journal, which the next call rolls back.
+        """
+        nearest = bisect_right(self._checkpoints, count, key=itemgetter(0)) - 1
+        start, checkpoint = self._checkpoints[nearest]
+        if self._cursor is None or not start - 1 <= self._cursor_at <= count:
+            self._cursor, self._cursor_at = checkpoint.copy(), start
         store = self._cursor
         store.roll_back()
-        while self._cursor_at != count:
-            at = self._cursor_at
-            self._replay(at, store) if at < count else self._undo(at - 1, store)
-            self._cursor_at, store.journal = at + (1 if at < count else -1), []
+        while self._cursor_at < count:
+            self._replay(self._cursor_at, store)
+            self._cursor_at, store.journal = self._cursor_at + 1, []
+            if self._cursor_at > self._furthest:
+                self._consider_checkpoint(self._cursor_at, store)
         store.reserve = self.log[count - 1][2] if count else self.first.reserve
         return store
 
     def _replay(self, index: int, store: Store) -> None:
-        if index < len(self._settled):
-            apply(self._settled[index].inputs, store)
-            apply(self._settled[index].changes, store)
-            return
         fed, updates, _ = self.log[index]
         inputs = settle(fed, store)
         apply(inputs, store)
         changes = settle(updates, store)
-        self._settled.append(Settled(inputs, changes, apply(changes, store)))
+        if len(self._recent) >= _RECENT_STEPS:
+            del self._recent[next(iter(self._recent))]
+        self._recent[index] = Settled(inputs, changes, apply(changes, store))
 
-    def _undo(self, index: int, store: Store) -> None:
-        inputs, changes, _ = self._settled[index]
-        for symbol, key, old, _, _, _ in (*changes, *inputs):
-            store.write(symbol, key, old)
+    def _consider_checkpoint(self, count: int, store: Store) -> None:
+        fed, updates, _ = self.log[count - 1]
+        self._furthest = count
+        self._updates_passed += 1 + len(fed) + len(updates)
+        if self._updates_passed < _SHORTEST_GAP:
+            return
+        if self._gap is None:
+            entries = (entry for table in store.tables.values() for entry in table.items())
+            self._gap = sum(1 for _ in reachable(entries)) // _VALUES_PER_UPDATE
+        if self._updates_passed >= self._gap:
+            self._checkpoints.append((count, store.copy()))
+            self._updates_passed, self._gap = 0, None
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_settled": [], "_cursor": None, "_cursor_at": 0}
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        vars(self).update(fields)
+        self._forget()

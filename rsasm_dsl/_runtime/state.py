@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple, final
 
-from .._engine.store import Store
+from .._engine.store import Store, location_text
+from .._values.excerpt import excerpt
 from .._values.stack import roomy
 from .readers import Readers
 
@@ -55,8 +56,9 @@ class State(Readers):
         return "\n".join(self._lines())
 
     def __repr__(self) -> str:
-        lines = self._lines()
-        return f"<State: {', '.join(lines[:12])}{', ...' * (len(lines) > 12)}>"
+        locations = self._locations()
+        texts = [f"{location_text(s, key)} = {excerpt(v, 60)}" for s, key, v in locations[:12]]
+        return f"<State: {', '.join(texts) or 'no locations'}{', ...' * (len(locations) > 12)}>"
 
     def _repr_html_(self) -> str:
         from .._views.notebook import state_html

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, final
 
-from .._engine.collapse import members
+from .._engine.collapse import members, update_text
 from .._engine.store import location_text
 from .._engine.updates import Change
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.rule_diff import added_symbols, diff_lines
 from .._syntax.signature import declaration_text
 from .._values.errors import build_error
+from .._values.excerpt import excerpt
 from .._values.source import Source
-from .._values.text import brief
 from .history import History, Settled
 from .state import State
+
+_WIDEST_VALUE = 160
 
 
 @final
@@ -68,16 +70,29 @@ class Update:
         return hash((self._step, self._change[:2]))
 
     def _headline(self) -> str:
-        if self.symbol is not SELF_SYMBOL:
-            return f"{location_text(self.symbol, self.key)} := {brief(self.value)}"
-        return "self is rewritten" if self._change[4] else "self is written, unchanged"
+        if self.symbol is SELF_SYMBOL:
+            return "self is rewritten" if self._change[4] else "self is written, unchanged"
+        value, group = excerpt(self.value, _WIDEST_VALUE), self._change[5]
+        if len(value) >= _WIDEST_VALUE and all(update[2] or update[3] for update in group):
+            # What was inserted or replaced says more than the start of a long value.
+            texts = [update_text(update, self.previous) for update in group[:3]]
+            return "; ".join(texts + ["..."] * (len(group) > 3))
+        return f"{location_text(self.symbol, self.key)} := {value}"
 
     def _where(self) -> str:
         lines = [source.brief() for source in self.sources]
         return ", ".join(lines[:4] + ["..."] * (len(lines) > 4))
 
     def __repr__(self) -> str:
-        return f"step {self._step}: {self._headline()}  ({self._where()})"
+        where = self._where()
+        return f"step {self._step}: {self._headline()}{where and f'  ({where})'}"
+
+    def _diff(self) -> Iterator[str]:
+        """What it did to the signature and the rule."""
+        if self.symbol is SELF_SYMBOL:
+            old, new = self.previous, self.value
+            yield from (f"new symbol {declaration_text(s)}" for s in added_symbols(old, new))
+            yield from diff_lines(old.children[1], new.children[1])
 
 
 @final
@@ -124,13 +139,24 @@ class Step:
     def _as_updates(self, changes: Sequence[Change]) -> tuple[Update, ...]:
         return tuple([Update(self._number, change) for change in changes])
 
+    def _identity(self) -> tuple[Any, ...]:
+        return self._number, self.inputs, self.updates
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Step):
+            return NotImplemented
+        return self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def _lines(self) -> Iterator[str]:
+        for prefix, updates in ("input ", self.inputs), ("", self.updates):
+            for update in updates:
+                yield f"{prefix + update._headline():<38}  {update._where()}".rstrip()
+                yield from (f"  {line}" for line in update._diff())
+        if not self._settled.changes:
+            yield "no updates"
+
     def __repr__(self) -> str:
-        lines = [f"step {self._number}"]
-        lines += [f"  input {update._headline()}" for update in self.inputs]
-        for update in self.updates:
-            lines.append(f"  {update._headline():<38}  {update._where()}".rstrip())
-            if update.symbol is SELF_SYMBOL:
-                old, new = update.previous, update.value
-                lines += [f"    new symbol {declaration_text(s)}" for s in added_symbols(old, new)]
-                lines += [f"    {line}" for line in diff_lines(old.children[1], new.children[1])]
-        return "\n".join(lines if self.updates else [*lines, "  no updates"])
+        return "\n  ".join([f"step {self._number}", *self._lines()])

@@ -11,15 +11,14 @@ from .._dsl.terms import Term
 from .._engine.choices import Choices
 from .._engine.context import Place
 from .._engine.interpreter import Interpreter
+from .._engine.store import unchanged
 from .._engine.transition import checked_term
-from .._engine.updates import Change
 from .._syntax.code import is_location
-from .._syntax.names import part_index
 from .._syntax.shapes import split_location
-from .._trees.tree import Path, Tree, subtree_at
 from .._values.errors import EvaluationError, Fault
 from .._values.stack import public
-from .._values.text import plural
+from .._values.text import brief, plural
+from .authorship import node_writers
 from .history import History
 from .state import State
 from .step import Step, Update
@@ -74,23 +73,30 @@ class Trace(Sequence[Step]):
     def last_write(self, location: Term[Any]) -> Update | None:
         """The last update of a location, or of a part of the rule, with its step and its lines.
 
-        `None` if none of these steps wrote it. Its arguments are evaluated in the final state.
+        `None` if none of these steps wrote it. Its arguments are evaluated in the final state. For
+        a part of the rule, the update is that of `SELF`, with only the lines that wrote the part.
         """
-        place, part = self._place(term_body(location))
+        (symbol, key, path), part = self._place(term_body(location))
+
+        def is_there(write: tuple[Any, ...]) -> bool:
+            return write[0].name == symbol.name and unchanged(write[1], key)
+
         for index in reversed(self._indexes):
-            inputs, changes, _ = self._history.settled(index)
-            for change in (*changes, *inputs):
-                if change[0].name == place[0].name and change[1] == place[1]:
-                    written = _at_sublocation(change, place[2], part) if place[2] else change
-                    if written is not None:
-                        return Update(self._history.position.steps + index + 1, written)
+            fed, updates, _ = self._history.log[index]
+            if any(map(is_there, updates)) or any(map(is_there, fed)):
+                inputs, changes, _ = self._history.settled(index)
+                change = next(filter(is_there, (*changes, *inputs)))
+                writers, path = node_writers(change, path, part)
+                if writers:
+                    return Update(self._history.position.steps + index + 1, (*change[:5], writers))
         return None
 
     def _place(self, term: Any) -> tuple[Place, str | None]:
         store = self._history.seek(self._indexes.stop)
         if not is_location(term):
             raise Fault(
-                f"{term} is not a location", 'give a Var, f[x], SELF.rule or SELF.part("name")'
+                f"{brief(term)} is not a location",
+                'give a Var, f[x], SELF.rule or SELF.part("name")',
             )
         context = Interpreter(store, Choices(0), 0)
         checked_term(term, store.signature, EvaluationError)
@@ -112,32 +118,3 @@ class Trace(Sequence[Step]):
 
     def __repr__(self) -> str:
         return f"<Trace of {plural(len(self), 'step')}>"
-
-
-def _at_sublocation(change: Change, path: Path, part: str | None) -> Change | None:
-    """The change with only the updates that wrote this node, if any did."""
-    symbol, key, old, new, differs, group = change
-    old_path, before = _find(old, path, part)
-    new_path, after = _find(new, path, part)
-    if old_path is None:
-        writers = [u for u in group if new_path is not None and _related(u[2], new_path)]
-    else:
-        writers = [
-            u
-            for u in group
-            if u[2][: len(old_path)] == old_path
-            or (_related(u[2], old_path) and before is not after)
-        ]
-    return (symbol, key, old, new, differs, writers) if writers else None
-
-
-def _find(tree: Any, path: Path, part: str | None) -> tuple[Path | None, Tree | None]:
-    try:
-        path = path if part is None else part_index(tree).path(part)
-        return path, subtree_at(tree, path)
-    except (Fault, IndexError, AttributeError):
-        return None, None
-
-
-def _related(above: Path, below: Path) -> bool:
-    return below[: len(above)] == above

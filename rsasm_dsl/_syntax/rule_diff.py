@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import compress, count
+from operator import is_not, ne
 
-from .._trees.tree import Tree
+from .._trees.tree import Tree, with_children
+from .._values.stack import roomy
 from .code import Symbol
 from .printing import rule_lines
 from .shapes import LISTS, SCOPES, unwrapped
 from .signature import signature_of
 
 Edit = tuple[int, int, int, int]
-"""The lines `old[a:b]` became `new[c:d]`."""
+"""The items `old[a:b]` became `new[c:d]`."""
 
 _CONTEXT = 2
+_LONGEST_MATCHED = 2_000  # difflib is quadratic at worst
 
 
 def added_symbols(old_self: Tree, new_self: Tree) -> list[Symbol]:
@@ -23,37 +27,81 @@ def added_symbols(old_self: Tree, new_self: Tree) -> list[Symbol]:
     return new.added_since(old)
 
 
-def line_edits(old: Sequence[str], new: Sequence[str]) -> list[Edit]:
+def edits_between(old: Sequence[Hashable], new: Sequence[Hashable]) -> list[Edit]:
+    """How one list of lines, or of rules, became another."""
     from difflib import SequenceMatcher
 
-    start, end, most = 0, 0, min(len(old), len(new))
-    while start < most and old[start] == new[start]:
-        start += 1
-    while start + end < most and old[-1 - end] == new[-1 - end]:
-        end += 1
-    matcher = SequenceMatcher(None, old[start : len(old) - end], new[start : len(new) - end])
-    return [
-        (a + start, b + start, c + start, d + start)
-        for kind, a, b, c, d in matcher.get_opcodes()
-        if kind != "equal"
-    ]
+    offset = 0
+    for differ in is_not, ne:  # identity first: it is quick, and rewrites share what they leave
+        start = _common(old, new, differ)
+        old, new, offset = old[start:], new[start:], offset + start
+        end = _common(old[::-1], new[::-1], differ)
+        old, new = old[: len(old) - end], new[: len(new) - end]
+    if not old and not new:
+        return []
+    if old and new and 2 < len(old) + len(new) <= 2 * _LONGEST_MATCHED:
+        opcodes = SequenceMatcher(None, old, new).get_opcodes()
+        found = [(a, b, c, d) for kind, a, b, c, d in opcodes if kind != "equal"]
+    elif len(old) == len(new):
+        found = [(at, at + 1, at, at + 1) for at in compress(count(), map(ne, old, new))]
+    else:
+        found = [(0, len(old), 0, len(new))]
+    return [(a + offset, b + offset, c + offset, d + offset) for a, b, c, d in found]
+
+
+def _common(old: Sequence[object], new: Sequence[object], differ: Callable[..., bool]) -> int:
+    return next(compress(count(), map(differ, old, new)), min(len(old), len(new)))
 
 
 def diff_lines(old_rule: Tree, new_rule: Tree) -> Iterator[str]:
     """The changed lines, marked `-` and `+`, with a little of what is around them."""
     if old_rule is new_rule:
         return
-    old, new = ([str(line) for line in rule_lines(r)] for r in _narrowed(old_rule, new_rule))
+    rules = _pruned_with_room(*_narrowed(old_rule, new_rule))
+    old, new = ([str(line) for line in rule_lines(rule)] for rule in rules)
     shown = 0
-    edits = line_edits(old, new)
+    edits = edits_between(old, new)
     for index, (a, b, c, d) in enumerate(edits):
-        if index and a - _CONTEXT > shown:
+        if a and not index:  # the first line tells the reader where they are
+            yield f"  {old[0]}"
+            shown = 1
+        if a - _CONTEXT > shown:
             yield "  ..."
         yield from (f"  {line}" for line in old[max(shown, a - _CONTEXT) : a])
         yield from (f"- {line}" for line in old[a:b])
         yield from (f"+ {line}" for line in new[c:d])
         shown = min(b + _CONTEXT, edits[index + 1][0] if index + 1 < len(edits) else len(old))
         yield from (f"  {line}" for line in old[b:shown])
+
+
+def _pruned(old: Tree, new: Tree) -> tuple[Tree, Tree]:
+    """Both rules without those members of long lists that are too far from a change to be shown."""
+    if old.label != new.label or not old.children or not new.children:
+        return old, new
+    pairs: list[tuple[Tree, Tree]] = []
+    if old.label not in LISTS or len(old.children) == len(new.children) == 1:
+        for a, b in zip(old.children, new.children, strict=True):
+            pairs.append(_pruned(a, b))
+        before, after = zip(*pairs, strict=True)
+        return with_children(old, before), with_children(new, after)
+    kept_old: list[Tree] = []
+    kept_new: list[Tree] = []
+    done, margin, end = 0, _CONTEXT + 1, len(old.children)
+    for a, b, c, d in [*edits_between(old.children, new.children), (end, end, 0, 0)]:
+        same = old.children[done:a]
+        same = same[:margin] + same[-margin:] if len(same) > 2 * margin else same
+        pairs = [_pruned(rule, rule) for rule in same]
+        removed, added = old.children[a:b], new.children[c:d]
+        if len(removed) == len(added) == 1:
+            pairs.append(_pruned(removed[0], added[0]))
+            removed = added = ()
+        kept_old += [pair[0] for pair in pairs] + list(removed)
+        kept_new += [pair[1] for pair in pairs] + list(added)
+        done = b
+    return with_children(old, tuple(kept_old)), with_children(new, tuple(kept_new))
+
+
+_pruned_with_room = roomy(_pruned)
 
 
 def _narrowed(old: Tree, new: Tree) -> tuple[Tree, Tree]:
@@ -65,8 +113,8 @@ def _narrowed(old: Tree, new: Tree) -> tuple[Tree, Tree]:
         old, new = unwrapped(old), unwrapped(new)
         if old.label != new.label or old.name or new.name or old.label in SCOPES:
             return old, new
-        pairs = list(zip(old.children, new.children, strict=False))
-        changed = [(a, b) for a, b in pairs if a is not b]
+        pairs = zip(old.children, new.children, strict=False)
+        changed = list(compress(pairs, map(is_not, old.children, new.children)))
         if len(old.children) != len(new.children) or len(changed) != 1:
             return old, new
         a, b = changed[0]

@@ -1,0 +1,1 @@
+"""Rules, trees and runs as HTML, LaTeX and DOT."""

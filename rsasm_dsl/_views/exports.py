@@ -1,0 +1,79 @@
+"""The functions of `rsasm_dsl.views`: what each accepts, and which view it calls."""
+
+from __future__ import annotations
+
+from .._dsl.building import TermBase
+from .._dsl.rules import Rule
+from .._runtime.machine import Machine
+from .._runtime.readers import Readers
+from .._runtime.run import Run
+from .._runtime.state import State
+from .._runtime.trace import Trace
+from .._syntax.shapes import has_shape
+from .._trees.tree import Tree
+from .._values.errors import Fault
+from .._values.stack import public
+from .._values.text import brief
+from .graphviz import tree_dot
+from .report import report
+from .tex import rule_latex
+
+
+@public
+def html(run: Run | Trace, /) -> str:
+    """A report to step through: one HTML page that needs no network and no other file.
+
+    It takes a run that was started with `record=True`, a trace, or a slice of one. The page says
+    so when it leaves something out to stay small.
+    """
+    if isinstance(run, Run):
+        return report(run.trace, run.halted)
+    if isinstance(run, Trace):
+        return report(run, has_halted=False)
+    raise Fault(
+        f"html takes a Run or a Trace, not {_kind(run)}",
+        "write views.html(machine.run(record=True))",
+    )
+
+
+@public
+def latex(rule: Rule | Tree | Machine | Run | State, /) -> str:
+    """A rule as a fragment of a LaTeX document, which pdflatex compiles without any package.
+
+    It also takes a rule's tree, a machine for its initial rule, and a run or a state for the rule
+    that `SELF` holds there.
+    """
+    tree = _tree_of(rule)
+    if tree is None:
+        raise Fault(
+            f"latex takes a rule, not {_kind(rule)}", "give a Rule, machine.rule or run.rule"
+        )
+    if tree.label == "self" and [child.label for child in tree.children] == ["signature", "rule"]:
+        tree = tree.children[1]
+    if not has_shape(tree):
+        raise Fault(f"the tree {brief(tree, 60)} is not a rule", "draw it with views.dot(tree)")
+    return rule_latex(tree)
+
+
+@public
+def dot(tree: Tree | Rule | Machine | Run | State, /) -> str:
+    """A tree in Graphviz's DOT language.
+
+    It also takes a rule for its tree, and a machine, a run or a state for the tree of its rule.
+    """
+    found = _tree_of(tree)
+    if found is None:
+        raise Fault(f"dot takes a tree, not {_kind(tree)}", "give a Tree, a Rule or run[SELF]")
+    return tree_dot(found)
+
+
+def _tree_of(thing: object) -> Tree | None:
+    if isinstance(thing, (Machine, Readers)):
+        thing = thing.rule
+    if isinstance(thing, Rule):
+        return thing._tree
+    return thing if isinstance(thing, Tree) else None
+
+
+def _kind(thing: object) -> str:
+    return "a term" if isinstance(thing, TermBase) else type(thing).__name__

@@ -1,0 +1,134 @@
+"""Which lines of the rule fired in a recorded step, found by evaluating the step again."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from .._engine.choices import Choices
+from .._engine.interpreter import Interpreter
+from .._engine.rewriting import settle
+from .._engine.store import Store
+from .._engine.term_interpreter import Variables
+from .._engine.transition import apply
+from .._engine.updates import Change
+from .._runtime.history import History
+from .._runtime.setup import highest_fresh
+from .._syntax.shapes import LISTS, unwrapped
+from .._syntax.signature import reachable
+from .._trees.tree import Tree
+from .._values.errors import ClashError, RsasmError
+from .weave import Block
+
+_MOST_INPUT_DRAWS = 16
+
+
+class OutOfEffort(Exception):
+    pass
+
+
+class Firing:
+    """Evaluates steps until it has spent its effort, counted in rules and guards."""
+
+    def __init__(self, history: History, effort: int) -> None:
+        self.history = history
+        self.effort = effort
+
+    def rows(self, index: int, root: Block) -> set[int] | None:
+        """The rows that fired, or `None` if the step does not repeat what was recorded."""
+        history = self.history
+        fed, updates, _ = history.log[index]
+        # The log does not say how often the inputs chose, which shifts the rule's own choices.
+        for draws in range(_MOST_INPUT_DRAWS + 1):
+            store = history.seek(index)
+            apply(settle(fed, store), store)
+            mark = len(store.journal)
+            watcher = _Watcher(store, history.choices(index), history.position.steps + index + 1)
+            watcher.reserve = max(store.reserve, highest_fresh(reachable(u[4] for u in fed)))
+            watcher.draws, watcher.effort, watcher.visit = draws, self.effort, _Visit(None, root)
+            try:
+                watcher.rule(store.self_tree.children[1], {})
+                if not watcher.chose or _outcome(settle(watcher.updates, store)) == _outcome(
+                    settle(updates, store)
+                ):
+                    return watcher.fired
+            except RsasmError as error:
+                if isinstance(error, ClashError) and not updates:  # the step stuttered
+                    return watcher.fired
+            finally:
+                self.effort = watcher.effort
+                store.roll_back(mark)
+            if not watcher.chose:
+                break
+        return None
+
+
+def _outcome(changes: Sequence[Change]) -> dict[Any, Any]:
+    return {(change[0].name, change[1]): change[3] for change in changes}
+
+
+class _Visit:
+    """A rule that is running, and its place: none within a raised rule, which has no lines."""
+
+    __slots__ = ("block", "has_fired", "next_child", "root")
+
+    def __init__(self, block: Block | None, root: Block | None = None) -> None:
+        self.block = block
+        self.root = root
+        self.next_child = 0
+        self.has_fired = False
+
+
+class _Watcher(Interpreter):
+    """Follows the rule by position and not by identity: one tree may stand at several places."""
+
+    effort: int
+    visit: _Visit
+
+    def __init__(self, store: Store, choices: Choices, step: int) -> None:
+        super().__init__(store, choices, step)
+        self.fired: set[int] = set()
+        self.took_first = True  # whether the latest guard held, or the latest CHOOSE found any
+
+    def rule(self, tree: Tree, variables: Variables) -> None:
+        tree, outer = unwrapped(tree), self.visit
+        self._spend()
+        parent, block, lead = outer.block, outer.root, None
+        if parent is not None:
+            index = self._child_index(outer, parent.tree.label)
+            block = parent.children[index] if index < len(parent.children) else None
+            lead = parent.leads[index] if index < len(parent.leads) else None
+        if lead:
+            self._fire(outer, lead)
+        self.visit = visit = _Visit(block)
+        if block is not None and not block.children:
+            self._fire(visit, ())
+        super().rule(tree, variables)
+        self.visit = outer
+        if visit.has_fired and not outer.has_fired:
+            self._fire(outer, ())
+
+    def _child_index(self, visit: _Visit, label: str) -> int:
+        if label in LISTS:
+            visit.next_child += 1
+            return visit.next_child - 1
+        return 1 if label in ("if", "choose") and not self.took_first else 0
+
+    def _fire(self, visit: _Visit, rows: Sequence[int]) -> None:
+        visit.has_fired = True
+        if visit.block is not None:
+            self.fired.update(rows, visit.block.tail)
+
+    def holds(self, guard: Any, variables: Variables) -> bool:
+        self._spend()
+        self.took_first = super().holds(guard, variables)
+        return self.took_first
+
+    def pick(self, candidates: Sequence[Any]) -> Any:
+        self.took_first = bool(candidates)
+        return super().pick(candidates)
+
+    def _spend(self) -> None:
+        self.effort -= 1
+        if self.effort < 0:
+            raise OutOfEffort

@@ -1,0 +1,36 @@
+"""The HTML report: one page that holds its data, its style and its script."""
+
+from __future__ import annotations
+
+import html
+import json
+from importlib.resources import files
+from string import Template
+
+from .._runtime.trace import Trace
+from .._values.text import plural
+from .report_data import report_data
+
+_SCRIPTS = ("common.js", "rule.js", "state.js", "plots.js", "controls.js")
+
+
+def report(trace: Trace, has_halted: bool) -> str:
+    data = json.dumps(report_data(trace), separators=(",", ":"), allow_nan=False)
+    page = Template(_asset("report.html")).substitute(
+        name=html.escape(trace._history.name),
+        summary=("halted after " if has_halted else "") + _extent(trace),
+        style=_asset("report.css"),
+        script="".join(map(_asset, _SCRIPTS)),
+        data=data.replace("<", "\\u003c"),  # or a string could end the script element
+    )
+    # Pure ASCII, so that the page is right whatever encoding it is written in.
+    return page.encode("ascii", "xmlcharrefreplace").decode()
+
+
+def _extent(trace: Trace) -> str:
+    first = trace._history.position.steps + trace._indexes.start
+    return plural(len(trace), "step") + (f" from step {first:,}" if first else "")
+
+
+def _asset(name: str) -> str:
+    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")

@@ -1,0 +1,147 @@
+"""Everything that the report shows of a trace, as JSON data. Steps count from the trace's start."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from .._runtime.step import Update
+from .._runtime.trace import Trace
+from .._syntax.code import SELF_SYMBOL
+from .._syntax.rule_diff import added_symbols
+from .._syntax.signature import declaration_text
+from .._trees.tree import Tree
+from .._values.excerpt import excerpt
+from .._values.stack import more_room
+from .firing import Firing, OutOfEffort
+from .outline import Runs
+from .timelines import Pool, Timelines
+from .weave import TooLong, Weave
+
+STEPS = 100_000
+SIZE = 12_000_000  # characters, roughly; the report ends with the step that passes it
+RULE_LINES = 150_000
+EFFORT = 2_000_000  # rules and guards evaluated to find what fired
+
+
+def report_data(trace: Trace) -> dict[str, Any]:
+    with more_room():
+        return _Collector(trace).collect()
+
+
+class _Collector:
+    def __init__(self, trace: Trace) -> None:
+        self.trace, self.history = trace, trace._history
+        self.first = self.history.seek(trace._indexes.start).copy()
+        self.first_step = self.history.position.steps + trace._indexes.start
+        self.notes: list[str] = []
+        self.texts: Pool[str] = Pool()
+        self.timelines = Timelines(self.first, self.texts)
+        self.symbols = [(symbol, 0) for symbol in self.first.signature.symbols()]
+        self.weave = Weave(self._symbol_names(), RULE_LINES)
+        self.rule_ends: int | None = None  # the first step whose rule is left out
+        self.rewrites: list[tuple[int, int, int]] = []  # step, writer, lines of the rule
+        self.firing: Firing | None = Firing(self.history, EFFORT)
+        self.row_sets: Pool[tuple[int, ...]] = Pool()
+        self.fired = [-1]  # for each step, the number of its set of rows
+        self.fired_size = 0
+
+    def _symbol_names(self) -> list[str]:
+        last = self.history.seek(self.trace._indexes[:STEPS].stop)
+        return [symbol.name for symbol in last.signature.symbols()]
+
+    def collect(self) -> dict[str, Any]:
+        self._rewrite(self.first.self_tree, 0, "")
+        steps = 0
+        for index in self.trace._indexes[:STEPS]:
+            if steps and self.timelines.size + self.weave.size + self.fired_size > SIZE:
+                break
+            steps += 1
+            self._find_fired(index, steps)
+            step = self.trace._step(index)
+            for prefix, updates in ("input ", step.inputs), ("", step.updates):
+                for update in updates:
+                    if update._change[4]:
+                        self._record(update, steps, prefix + update._where())
+        if steps < len(self.trace):
+            self.notes.insert(
+                0,
+                f"Steps {self.first_step + steps + 1:,} to {self.first_step + len(self.trace):,} "
+                f"are left out, to keep this file small. For them, report trace[{steps}:].",
+            )
+        return self._as_data(steps)
+
+    def _record(self, update: Update, step: int, writer: str) -> None:
+        if update.symbol is SELF_SYMBOL:
+            self.symbols += [(s, step) for s in added_symbols(update.previous, update.value)]
+            self._rewrite(update.value, step, writer)
+        else:
+            self.timelines.record(update, step, writer)
+
+    def _rewrite(self, self_tree: Tree, step: int, writer: str) -> None:
+        if self.rule_ends is None:
+            try:
+                self.weave.rewrite(self_tree.children[1], step)
+            except TooLong:
+                self.rule_ends, self.firing = step, None
+                self.notes.append(
+                    f"The rule is left out from step {self.first_step + step:,} on: "
+                    f"it has more than {RULE_LINES:,} lines."
+                )
+        self.rewrites.append((step, self.texts.number(writer), self.weave.lines))
+
+    def _find_fired(self, index: int, step: int) -> None:
+        if self.firing is None or self.weave.root is None:
+            return
+        try:
+            rows = self.firing.rows(index, self.weave.root)
+        except OutOfEffort:
+            self.firing = None
+            self.notes.append(
+                f"What fired is not marked from step {self.first_step + step:,} on, to save time. "
+                f"For those steps, report trace[{step - 1}:]."
+            )
+            return
+        if rows is None:
+            self.fired.append(-1)
+            return
+        ranges = _ranges(rows)
+        self.fired_size += 4 if ranges in self.row_sets else 6 * len(ranges)
+        self.fired.append(self.row_sets.number(ranges))
+
+    def _as_data(self, steps: int) -> dict[str, Any]:
+        lines: Pool[Runs] = Pool()
+        rows = [
+            (row, indent, lines.number(runs), added, removed)
+            for row, (indent, runs), added, removed in self.weave.rows()
+            if self.rule_ends is None or added < self.rule_ends
+        ]
+        symbols = [
+            (s.name, str(s), declaration_text(s)[len(str(s)) :], excerpt(s._default), step)
+            for s, step in self.symbols
+        ]
+        return {
+            **self.timelines.finish((symbol for symbol, _ in self.symbols), self.notes),
+            "firstStep": self.first_step,
+            "steps": steps,
+            "notes": self.notes,
+            "texts": self.texts.items(),
+            "symbols": symbols,
+            "rows": rows,
+            "lines": lines.items(),
+            "ruleEnds": steps + 1 if self.rule_ends is None else self.rule_ends,
+            "rewrites": self.rewrites,
+            "fired": self.fired,
+            "rowSets": self.row_sets.items(),
+        }
+
+
+def _ranges(rows: Iterable[int]) -> tuple[int, ...]:
+    """The start and the stop of each run of consecutive numbers."""
+    bounds: list[int] = []
+    for row in sorted(rows):
+        if bounds and bounds[-1] == row:
+            bounds[-1] += 1
+        else:
+            bounds += (row, row + 1)
+    return tuple(bounds)
