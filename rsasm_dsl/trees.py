@@ -2,16 +2,19 @@
 
 Given values, each function gives a value; given any term, it gives a term. A hedge is a tuple of
 trees, and wherever one is taken its trees may be listed instead. A context is a tree with exactly
-one hole, `XI`.
+one hole, `XI`. `diff` and `patch` stand apart: they take two trees as values, and give syntax.
 """
 
 from collections.abc import Iterable
 from typing import Any, Final, TypeVar, overload
 
 from ._background import tree_operators as _operators
+from ._dsl.differences import difference_term, patch_rule
 from ._dsl.lifting import apply, placed_here
+from ._dsl.locations import Loc
+from ._dsl.rules import Rule, rule_of
 from ._dsl.term_types import Hedges, Operand
-from ._dsl.terms import Term
+from ._dsl.terms import Term, term_of
 from ._syntax.code import Code, Symbol
 from ._trees import algebra as _algebra
 from ._trees.node import Node
@@ -28,6 +31,7 @@ __all__ = [
     "children",
     "concat",
     "context",
+    "diff",
     "hedge",
     "inject_context",
     "inject_hedge",
@@ -40,6 +44,7 @@ __all__ = [
     "next_sibling",
     "nodes",
     "parent",
+    "patch",
     "replace",
     "right_extend",
     "root",
@@ -311,3 +316,24 @@ def replace(tree: Any, old: Any, new: Any) -> Any:
     `signature` node stays as it is.
     """
     return apply(_operators.REPLACE, tree, old, new)
+
+
+@public
+def diff(a: Tree, b: Tree) -> Term[Tree]:
+    """A term of the tree algebra whose value is `b`, built from the subtrees of `a`.
+
+    What the trees share, moved or not, is selected from `a` by its node, so the size of the term
+    follows the size of the change. This is the paper's Proposition 1.
+    """
+    return term_of(difference_term(a, b))
+
+
+@public
+def patch(location: Loc[Tree], a: Tree, b: Tree) -> Rule:
+    """A rule that turns the tree `a` in a location into `b`, by updates of its sublocations.
+
+    It assigns to and extends the nodes that differ, so patches of disjoint subtrees merge in one
+    step. If the location holds anything but `a`, the step fails with an `EvaluationError`. For
+    `SELF.rule`, both trees may lack their `rule` node, as in an assignment.
+    """
+    return rule_of(patch_rule(location, a, b))

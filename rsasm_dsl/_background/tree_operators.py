@@ -7,7 +7,7 @@ from typing import Any
 
 from .._syntax import replacing
 from .._syntax.operator import Operator
-from .._trees import algebra
+from .._trees import algebra, selectors
 from .functions import operator_from
 from .registry import register
 
@@ -42,5 +42,10 @@ HEDGE = _operator(algebra.hedge)
 SUBTREE = _operator(algebra.subtree)
 CONTEXT = _operator(algebra.context)
 REPLACE = _operator(replacing.replace)
+
+# These appear only in the terms that `trees.diff` and `trees.patch` build.
+SIBLINGS = _operator(selectors.siblings)
+NAMED = _operator(selectors.named)
+AT = _operator(selectors.at)
 
 LEAF.strict = False  # a leaf without a value is one that holds undef
