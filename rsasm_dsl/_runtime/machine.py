@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, Literal, TypeAlias, final
 
@@ -46,7 +47,9 @@ class Machine:
     :param rule: the rule that `SELF` holds at first.
     :param init: rules that set up every initial state.
     :param signature: symbols to add to those found in the rule, its quotes, `init` and the
-        invariants; needed for those that only a background function's rules use.
+        invariants; needed for those that only a background function's rules use. It also takes
+        the background functions, `op.define` operators and classes that a saved run needs, if only
+        generated rules or inputs use them.
     :param invariants: Boolean terms, by name, that must hold in every state.
     :param name: what reports and saved runs call the machine.
     """
@@ -59,7 +62,7 @@ class Machine:
         rule: Rules,
         *,
         init: Rules = (),
-        signature: Iterable[Declaration] = (),
+        signature: Iterable[Declaration | Callable[..., Any]] = (),
         invariants: Mapping[str, Term[bool]] = MappingProxyType({}),
         name: str = "machine",
     ) -> None:
@@ -70,7 +73,8 @@ class Machine:
         self._invariants = _invariant_terms(invariants)
         self._declared = _declarations(signature)
         body = wrapped(block([rule]))
-        roots = [body, self._init, self._invariants, self._declared]
+        listed = tuple([item for item in self._declared if isinstance(item, Symbol)])
+        roots = [body, self._init, self._invariants, listed]
         found = [value for value in reachable(roots) if isinstance(value, (Symbol, Fresh))]
         symbols = mentioned_symbols(found, Signature.of([SELF_SYMBOL]))
         self._reserve = highest_fresh(found)
@@ -175,6 +179,24 @@ class Machine:
         return self._run_from(
             state._store.copy(), position._replace(stutter=stutter), record, engine
         )
+
+    @public
+    def load(
+        self, path: str | os.PathLike[str], *, record: bool = False, engine: Engine = "auto"
+    ) -> Run:
+        """The run that `Run.save` wrote, ready to go on exactly as it would have.
+
+        Nothing in the file is executed or imported. A file that is damaged, or is a run of another
+        machine, is a `SavedRunError`.
+        """
+        from .saving.snapshot import load
+
+        initial_rule, store, position, halted, invariants_checked = load(self, path)
+        run = self._run_from(store, position, record, engine)
+        run._initial_rule, run._stepper.halted = initial_rule, halted
+        if not invariants_checked:
+            run._stepper.verified = -1
+        return run
 
     def _initial_store(self, given: Tree, choices: Choices) -> Store:
         return initial_store(self._self_tree, self._reserve, self._init, given, choices)

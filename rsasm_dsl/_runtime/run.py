@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import os
 import sys
 import weakref
 from collections.abc import Callable, Iterable, Iterator
@@ -30,6 +31,7 @@ from .trace import Trace
 
 if TYPE_CHECKING:
     from .machine import Machine
+    from .saving.snapshot import Snapshot
 
 Environment: TypeAlias = "Iterable[Rules] | Callable[[State], Rules]"
 
@@ -44,6 +46,8 @@ class Run(Readers):
     def __init__(self, _machine: Machine, _stepper: Stepper, _record: bool) -> None:
         self._machine = _machine
         self._stepper = _stepper
+        # A loaded run has its own copy, with which its SELF shares nodes.
+        self._initial_rule = _machine._self_tree.children[1]
         self._lent: weakref.ref[State] | None = None
         self._history: History | None = None
         if _record:
@@ -148,6 +152,22 @@ class Run(Readers):
         else:
             go(sys.maxsize if max_steps is None else self.steps + max_steps)
         return self
+
+    @public
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the run to a JSON file, from which `Machine.load` goes on. The trace is left out.
+
+        If it fails, with a `SavedRunError` or an `OSError`, an earlier file stays as it was.
+        """
+        from .saving.snapshot import save
+
+        save(self._machine, self._snapshot(), path)
+
+    def _snapshot(self) -> Snapshot:
+        from .saving.snapshot import Snapshot
+
+        is_checked = self._stepper.verified == self.steps
+        return Snapshot(self._initial_rule, self._store, self._position(), self.halted, is_checked)
 
     def _condition(self, until: Any) -> Any:
         if callable(until) and not isinstance(until, NotAValue):

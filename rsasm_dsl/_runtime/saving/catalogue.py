@@ -1,0 +1,165 @@
+"""The classes and functions that a machine knows. A saved run can name no others."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import inspect
+import sys
+import types
+import typing
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from ..._syntax.code import Code, Symbol
+from ..._syntax.operator import Operator
+from ..._syntax.sorts import Sort
+from ..._trees.node import Node
+from ..._trees.tree import Tree
+from ..._values.atoms import Fresh
+from ..._values.errors import Fault
+from ..._values.freezing import SCALARS
+from ..._values.order import in_order
+from ..._values.text import brief
+from .errors import of_another_machine
+
+STANDARD_TYPES: dict[str, type] = {
+    "bool": bool,
+    "int": int,
+    "float": float,
+    "complex": complex,
+    "str": str,
+    "bytes": bytes,
+    "range": range,
+    "Decimal": Decimal,
+    "Fraction": Fraction,
+    "Fresh": Fresh,
+    "Node": Node,
+    "Symbol": Symbol,
+    "Tree": Tree,
+}
+
+_NOUNS = {"class": "class", "background": "background function", "defined": "op.define operator"}
+
+
+class Catalogue:
+    """Finds things by their bare names, so a script is the same machine when it is imported.
+
+    Those that share a name, as lambdas do, are told apart by their order in the machine.
+    """
+
+    def __init__(self, roots: Iterable[Any]) -> None:
+        self._named: dict[tuple[str, str], list[Any]] = {}
+        self._positions: dict[Any, int] = {}
+        seen: dict[int, object] = {}
+        waiting = list(roots)[::-1]
+        while waiting:
+            thing = waiting.pop()
+            if type(thing) not in SCALARS and id(thing) not in seen:
+                seen[id(thing)] = thing
+                self._note(thing)
+                waiting.extend(reversed(_mentions(thing)))
+
+    def _note(self, thing: Any) -> None:
+        is_own_operator = isinstance(thing, Operator) and thing.user_function is not None
+        if (is_own_operator or isinstance(thing, type)) and thing not in self._positions:
+            alike = self._named.setdefault(_title(thing), [])
+            self._positions[thing] = len(alike)
+            alike.append(thing)
+
+    def entry(self, thing: type | Operator) -> tuple[str, str, int, int]:
+        """Its kind, its name, its position among those with both, and how many they are."""
+        kind, name = title = _title(thing)
+        if thing in self._positions:
+            return kind, name, self._positions[thing], len(self._named[title])
+        problem = f"the {_NOUNS[kind]} {name}, which the machine does not know"
+        if title in self._named:
+            problem += " (it knows another of that name)"
+        listed = name if name.isidentifier() else "that_function"
+        raise Fault(
+            f"{problem}, so the file could never be loaded",
+            f"build the machine with signature=[{listed}]; "
+            "machine.resume(run.state) carries a run over to it",
+        )
+
+    def find(self, kind: str, name: str, position: int, count: int) -> Any:
+        alike = self._named.get((kind, name), [])
+        what = f"{_NOUNS[kind]} {brief(name)}"
+        if not alike:
+            raise Fault(
+                f"it uses the {what}, which this machine does not know",
+                "load it with the machine that saved it, or add that to Machine(signature=[...])",
+            )
+        if len(alike) != count:
+            raise of_another_machine(
+                f"the {what} is one of {count:,} with that name, and this machine has {len(alike)}"
+            )
+        return alike[position]
+
+
+def _title(thing: type | Operator) -> tuple[str, str]:
+    if isinstance(thing, type):
+        return "class", thing.__name__
+    return "background" if thing.sharing is None else "defined", thing.name
+
+
+def _mentions(thing: Any) -> tuple[Any, ...]:
+    """What a piece of a machine leads to: its parts, its class, and its annotations."""
+    if isinstance(thing, Tree):
+        return thing.children or (thing.value,)
+    if isinstance(thing, Symbol):
+        return thing._key_sort, thing._sort, thing._default
+    if isinstance(thing, Code):
+        return thing.value, *thing.args
+    if isinstance(thing, Node):
+        return thing._top, thing._home
+    if isinstance(thing, Sort):
+        return thing.parts
+    if isinstance(thing, Operator):
+        return (
+            tuple(resolved_annotations(thing.user_function).values()) if thing.user_function else ()
+        )
+    if typing.get_origin(thing) is not None:
+        return typing.get_origin(thing), *typing.get_args(thing)
+    if isinstance(thing, type):
+        return tuple(resolved_annotations(thing).values()) if field_names(thing) else ()
+    if isinstance(thing, typing.NewType):
+        return (thing.__supertype__,)
+    if type(thing).__name__ == "TypeAliasType":
+        return (thing.__value__,)
+    if isinstance(thing, frozenset):
+        return tuple(in_order(thing))
+    if isinstance(thing, Mapping):
+        return *thing, *thing.values()
+    if type(thing) is tuple:
+        return thing
+    return type(thing), *[getattr(thing, name, None) for name in field_names(type(thing)) or ()]
+
+
+def field_names(cls: type) -> tuple[str, ...] | None:
+    """The fields of a dataclass or a named tuple; `None` for any other class."""
+    if dataclasses.is_dataclass(cls):
+        return tuple([field.name for field in dataclasses.fields(cls)])
+    return getattr(cls, "_fields", None) if issubclass(cls, tuple) else None
+
+
+def resolved_annotations(annotated: Any) -> dict[str, Any]:
+    """Those of a function or a class that can be resolved; one that cannot hides no other."""
+    found: dict[str, Any] = {}
+    for owner in reversed(annotated.__mro__) if isinstance(annotated, type) else [annotated]:
+        if isinstance(owner, type):
+            module = getattr(sys.modules.get(owner.__module__), "__dict__", {})
+            names = {**vars(owner), **module, owner.__name__: owner}
+        else:
+            names = getattr(inspect.unwrap(owner), "__globals__", {})
+        written: dict[str, Any] = {}
+        with contextlib.suppress(NameError):
+            written = inspect.get_annotations(owner)
+        for name, annotation in written.items():
+            with contextlib.suppress(Exception):
+                holder = types.SimpleNamespace(__annotations__={name: annotation})
+                # Distinct locals keep `typing` from reusing what the name meant in another module.
+                found |= typing.get_type_hints(holder, names, {})
+    return found
