@@ -7,17 +7,29 @@ import time
 from collections.abc import Callable
 
 _PORTION_SECONDS = 0.1
+_DELAY_SECONDS = 0.5
 
 
 def in_portions(
-    work_up_to: Callable[[int], bool], done: Callable[[], int], most: int | None, unit: str
+    work_up_to: Callable[[int], bool],
+    done: Callable[[], int],
+    most: int | None,
+    unit: str,
+    *,
+    transient: bool = False,
 ) -> None:
-    """Call `work_up_to` with rising counts until it says it has finished, or `most` are done."""
+    """Call `work_up_to` with rising counts until it says it has finished, or `most` are done.
+
+    A `transient` bar appears only if the work takes a while, and is erased at the end.
+    """
     from tqdm import tqdm
 
     first, portion = done(), 1
     last = sys.maxsize if most is None else first + most
-    with tqdm(total=most, unit=unit, unit_scale=True, file=sys.stderr) as bar:
+    delay = _DELAY_SECONDS if transient else 0
+    with tqdm(
+        total=most, unit=unit, unit_scale=True, file=sys.stderr, delay=delay, leave=not transient
+    ) as bar:
         finished = False
         while not finished and done() < last:
             before, started = done(), time.monotonic()
