@@ -13,6 +13,7 @@ from ._dsl.rules import Rule
 from ._dsl.terms import Term, cond, const, size
 from ._runtime.machine import Machine
 from ._runtime.run import Run
+from ._runtime.saving.errors import SavedRunError
 from ._runtime.state import State
 from ._runtime.step import Step, Update
 from ._runtime.trace import Trace
@@ -63,6 +64,7 @@ __all__ = [
     "RsasmError",
     "Rule",
     "Run",
+    "SavedRunError",
     "State",
     "Step",
     "Symbol",

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._background.shared_operators import EXTENDS
 from .._syntax.code import SELF_SYMBOL, Symbol
-from .._syntax.operator import Operator, SharedCall
+from .._syntax.operator import Operator
 from .._syntax.sorts import ANY, admits
 from .._trees.node import describe_path
 from .._trees.tree import Path, Tree, replace_at, subtree_at, with_children, with_name
@@ -175,7 +175,7 @@ def _shared_result(old: Any, updates: Sequence[Update]) -> Any:
     try:
         if len(updates) == 1:
             return operator.function(old, *operands)
-        return _merge(old, list(members(updates)))
+        return _merge(old, updates)
     except Conflict:
         raise
     except Exception as error:
@@ -197,22 +197,25 @@ def _first_to_fail(old: Any, updates: Sequence[Update]) -> Any:
     return flat[0]
 
 
-def _merge(old: Any, updates: list[Any]) -> Any:
-    first = updates[0]
+def _merge(old: Any, updates: Sequence[Update]) -> Any:
+    bundles: list[list[Any]] = [list(members([update])) for update in updates]
+    first = bundles[0][0]
     sharing = first[3].sharing
+    remedy = "their order would matter: put them in one SEQ, or guard them so that one fires"
     demands: dict[Any, tuple[object, Update]] = {}
-    remedy = "their order would matter: put them in a SEQ, or guard them so that one fires"
-    calls: list[SharedCall] = []
-    for update in updates:
-        operator, operands = update[3:5]
-        if operator.sharing.family != sharing.family:
-            raise Conflict(first, update, remedy)
-        for slot, demand in operator.sharing.claims(old, operands):
+    for bundle in bundles:
+        rival = bundles[1][0] if bundle is bundles[0] else first
+        claims = []
+        for update in bundle:
+            if update[3].sharing.family != sharing.family:
+                raise Conflict(rival, update, remedy)
+            claims += [(slot, (d, update)) for slot, d in update[3].sharing.claims(old, update[4])]
+        for slot, (demand, update) in dict(claims).items() if sharing.overrides else claims:
             earlier, claimant = demands.setdefault(slot, (demand, update))
             if earlier != demand:
-                raise Conflict(claimant, update, remedy)
-        calls.append((operator, operands))
-    return sharing.merge(old, calls)
+                is_own = any(claimant is member for member in bundle)
+                raise Conflict(rival if is_own else claimant, update, remedy)
+    return sharing.merge(old, [update[3:5] for bundle in bundles for update in bundle])
 
 
 def _failure(fault: Fault, rule: Tree) -> EvaluationError:

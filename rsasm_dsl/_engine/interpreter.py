@@ -28,13 +28,15 @@ class Interpreter(TermInterpreter):
             blamed(error, tree)
             raise
 
+    interpret = rule  # where a subclass that overrides `rule` finds this one
+
     def update(self, tree: Tree, variables: Variables) -> None:
         place = self._target(tree, variables)
-        self.assign(place, self.term(tree.children[2].value, variables), tree)
+        self.assign(place, self.value(tree.children[2].value, variables), tree)
 
     def partial(self, tree: Tree, variables: Variables) -> None:
         place = self._target(tree, variables)
-        operands = [self.term(operand, variables) for operand in listed(tree.children[3])]
+        operands = [self.value(operand, variables) for operand in listed(tree.children[3])]
         self.share(place, tree.children[1].value, tuple(operands), tree)
 
     def _target(self, tree: Tree, variables: Variables) -> Place:
@@ -57,11 +59,11 @@ class Interpreter(TermInterpreter):
 
     def let(self, tree: Tree, variables: Variables) -> None:
         variable, term, body = tree.children
-        self.rule(body, {**variables, variable.value.value: self.term(term.value, variables)})
+        self.rule(body, {**variables, variable.value.value: self.value(term.value, variables)})
 
     def new_func(self, tree: Tree, variables: Variables) -> None:
         variable, arity, name, body = tree.children
-        given = self.term(arity.value, variables), self.term(name.value, variables)
+        given = self.value(arity.value, variables), self.value(name.value, variables)
         symbol, outer = self.fresh_symbol(*given, tree), self.fresh
         self.fresh = (*outer, symbol)
         self.rule(body, {**variables, variable.value.value: symbol})
@@ -70,7 +72,7 @@ class Interpreter(TermInterpreter):
     def forall(self, tree: Tree, variables: Variables) -> None:
         variable, domain, guard, body = tree.children
         inner = dict(variables)
-        for inner[variable.value.value] in elements(self.term(domain.value, variables)):
+        for inner[variable.value.value] in elements(self.value(domain.value, variables)):
             if self.holds(guard.value, inner):
                 self.rule(body, inner)
 
@@ -78,7 +80,7 @@ class Interpreter(TermInterpreter):
         variable, domain, guard, body, otherwise = tree.children
         candidates = self.choices.recall(self.draws + 1)
         if candidates is None:
-            values = self.term(domain.value, variables)
+            values = self.value(domain.value, variables)
             candidates = self.fitting(variable.value, values, guard.value, variables)
         chosen = self.pick(candidates)
         if candidates:
@@ -118,7 +120,7 @@ class Interpreter(TermInterpreter):
     def assert_(self, tree: Tree, variables: Variables) -> None:
         guard, message = (child.value for child in tree.children)
         if not self.holds(guard, variables):
-            text = self.term(message, variables)
+            text = self.value(message, variables)
             text = text if isinstance(text, str) else brief(text)
             error = EvaluationError(
                 f"ASSERT failed{text and ': '}{text}\n"
@@ -128,7 +130,7 @@ class Interpreter(TermInterpreter):
             raise error
 
     def raise_(self, tree: Tree, variables: Variables) -> None:
-        self.run_raised(self.term(tree.children[0].value, variables), tree)
+        self.run_raised(self.value(tree.children[0].value, variables), tree)
 
     def run_raised(self, value: Any, tree: Tree) -> None:
         if value is undef:

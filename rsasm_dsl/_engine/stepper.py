@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from .._trees.tree import Tree
 from .._values.errors import RsasmError
 from .choices import Choices
+from .compiler.policy import CompileAtOnce, CompileWhenHot, run_loop
 from .interpreter import Interpreter
 from .store import Store
 from .transition import Invariants, Transition, broken_invariant, holds, transition
 from .updates import Update
 
-Entry = tuple[list[Update], list[Update], int]
+Entry = tuple[Sequence[Update], list[Update], int]
 """What a trace keeps of a step: the updates of the inputs and of the rule, and the reserve."""
 
 ENGINES: dict[str, type[Interpreter]] = {
-    "auto": Interpreter,
+    "auto": CompileWhenHot,
     "interpreter": Interpreter,
-    "compiler": Interpreter,
+    "compiler": CompileAtOnce,
 }
 
 
@@ -41,10 +43,16 @@ class Stepper:
         self.halted = False
         self.verified = steps  # the last step after which the invariants were checked
         self.log: list[Entry] | None = None
+        self.unsaved: tuple[Any, ...] | None = None  # what a compiled loop had in its locals
 
     def recover(self) -> None:
-        """Undo whatever an interrupted step left behind."""
+        """Undo what an unfinished step left behind, and keep what a loop has finished."""
         self.store.roll_back()
+        if self.unsaved is not None:
+            save, self_tree, steps, reserve, values = self.unsaved
+            save(self.store, self_tree, values)
+            self.halted = self.halted and steps == self.steps
+            self.steps, self.store.reserve, self.unsaved = steps, reserve, None
         if self.log is not None:
             del self.log[self.steps - self.first_step :]
 
@@ -81,6 +89,10 @@ class Stepper:
     def advance(self, last_step: int, until: Any) -> bool:
         """Step on by itself. Gives whether it stopped before `last_step`."""
         while self.steps < last_step:
+            if issubclass(self.engine, CompileWhenHot) and run_loop(self, last_step, until):
+                self.verify()
+                if self.steps == last_step:
+                    break
             if self.reached(until):
                 return True
             self.step()

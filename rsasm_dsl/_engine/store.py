@@ -52,9 +52,11 @@ class Store:
 
     def write(self, symbol: Symbol, key: Any, value: Any) -> None:
         """Write so that `roll_back` can undo it."""
-        table = self.tables[symbol.name]
-        self.journal.append((table, key, table.get(key, ABSENT)))
+        self.note(self.tables[symbol.name], key)
         self.put(symbol, key, value)
+
+    def note(self, table: Table, key: Any) -> None:
+        self.journal.append((table, key, table.get(key, ABSENT)))
 
     def roll_back(self, mark: int = 0) -> None:
         """Undo the writes since the journal had `mark` entries. Safe to interrupt and repeat."""

@@ -38,12 +38,11 @@ class TermInterpreter(Context):
             error._source = error._source or term._source
             raise
 
-    def whole_term(self, term: Any) -> Any:
-        """A term that stands by itself, such as an invariant."""
-        return self.term(term, {})
+    value = term
+    """For a term that is not part of another: the unit that a subclass may compile."""
 
     def holds(self, guard: Any, variables: Variables) -> bool:
-        value = self.term(guard, variables)
+        value = self.value(guard, variables)
         if value is True or value is False:
             return value
         raise Fault(
@@ -125,7 +124,7 @@ class TermInterpreter(Context):
         if isinstance(value, Symbol):
             return self.value_at((self.checked(value), self.key(value, ()), ()))
         self.deeper()
-        result = self.term(self.checked(value), {})
+        result = self.value(self.checked(value), {})
         self.raise_depth -= 1
         return result
 

@@ -16,7 +16,7 @@ from .._values.errors import (
     InvariantError,
     RsasmError,
 )
-from .._values.stack import roomy
+from .._values.stack import filled_by_us, roomy
 from .._values.text import brief
 from .choices import Choices
 from .interpreter import Interpreter
@@ -57,11 +57,16 @@ def transition(
         return _take(context, inputs, stutter)
     except Exception as error:
         store.roll_back()
-        if not context.ran_compiled_code:
+        if not _worth_interpreting(context, error):
             if isinstance(error, RsasmError):
                 explain(error, store, step)
             raise
     return transition(Interpreter, store, choices, step, inputs, stutter)
+
+
+def _worth_interpreting(context: Interpreter, error: Exception) -> bool:
+    needs_room = isinstance(error, RecursionError) and filled_by_us(error)
+    return context.ran_compiled_code and not needs_room
 
 
 def _take(context: Interpreter, inputs: Tree | None, stutter: bool) -> Transition:
@@ -141,9 +146,9 @@ def evaluate(term: Any, store: Store, engine: type[Interpreter] = Interpreter) -
     """The value of a closed, checked term."""
     context = engine(store, _NO_CHOICES, 0)
     try:
-        return context.whole_term(term)
-    except Exception:
-        if not context.ran_compiled_code:
+        return context.value(term, {})
+    except Exception as error:
+        if not _worth_interpreting(context, error):
             raise
     return evaluate(term, store)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._syntax.code import Symbol
 from .._syntax.operator import Operator
-from .._syntax.shapes import LISTS, TERM_LISTS
+from .._syntax.shapes import LISTS
 from .._trees.tree import Path, Tree, with_children, with_name
 from .._values.errors import describe_origin
 from .._values.source import Stamp
@@ -21,14 +21,17 @@ Change = tuple[Symbol, Any, Any, Any, bool, list[Update]]
 """Symbol, key, old value, new value, whether they differ, and the updates that collapsed to it."""
 
 
-def stamped(old: Tree | None, new: Tree, name: str | None, stamp: Stamp) -> Tree:
-    """A subtree as it is installed in SELF, marked where it departs from the one it replaces."""
-    if old is not None and new.label not in TERM_LISTS and _is_edit_of(old, new):
+def stamped(old: Tree, new: Tree, name: str | None, stamp: Stamp) -> Tree:
+    """A subtree as it is installed in SELF, marked where it departs from the one it replaces.
+
+    A named part is always marked as a whole.
+    """
+    if name is None and _is_edit_of(old, new):
         children = [
             stamped(a, b, b.name, stamp) if a is not b and b.label != "signature" else b
             for a, b in zip(old.children, new.children, strict=True)
         ]
-        return with_name(with_children(new, tuple(children)), name)
+        return with_children(new, tuple(children))
     return with_name(new, name, stamp)
 
 

@@ -173,12 +173,14 @@ def refuse_monitored(function: Any) -> None:
 @roomy
 def check_rule(tree: Tree, signature: Signature | None, *, is_input: bool = False) -> None:
     """Check a rule that is to run by itself."""
+    facts(tree)  # refuses a rule that is too large to walk
     Checker(signature, may_write_monitored=is_input).rule(tree)
     _expect_closed(tree, may_be_building=signature is None)
 
 
 @roomy
 def check_term(term: Any, signature: Signature) -> None:
+    facts(term)
     sort_of(term)
     Checker(signature).term(term)
     _expect_closed(term)

@@ -24,6 +24,9 @@ class Sharing(NamedTuple):
     merge: Callable[[Any, Sequence[SharedCall]], Any]
     """The value after all of these updates, which are known to be compatible."""
 
+    overrides: bool = False
+    """Whether an update wipes out what an earlier one did to the same slot."""
+
 
 class Operator:
     """An operator of the background.

@@ -20,8 +20,9 @@ from .scope import (
     parts,
     pending_variable,
     variable_name,
+    with_new_parts,
 )
-from .shapes import rule_list, with_args, with_parts
+from .shapes import rule_list
 
 
 def as_term(value: Any) -> Any:
@@ -87,9 +88,8 @@ def _closed(binder: Syntax, variable: Code[Any], filled: list[Any]) -> Any:
     final, scope = close(variable, [filled[index] for index in bound[1]])
     for index, part in zip(bound[1], scope, strict=True):
         filled[index] = part
-    if isinstance(binder, Code):
-        return with_args(binder, [final, *filled[1:]])
-    return with_parts(binder, [with_value(filled[0], final), *filled[1:]])
+    filled[0] = final if isinstance(binder, Code) else with_value(filled[0], final)
+    return with_new_parts(binder, filled)
 
 
 def spliced(hole: Syntax, value: Any) -> Any:

@@ -47,16 +47,20 @@ def parts(node: Syntax) -> Sequence[Any]:
     return (node.value,) if isinstance(node.value, Code) else ()
 
 
+def with_new_parts(node: Syntax, new: Sequence[Any]) -> Any:
+    if isinstance(node, Code):
+        return with_args(node, new)
+    if node.children:
+        return with_parts(node, new)
+    if type(node.value) is not tuple:
+        return with_value(node, new[0])
+    rest = iter(new)
+    return with_value(node, tuple([next(rest) if isinstance(v, Code) else v for v in node.value]))
+
+
 def mapped(node: Syntax, change: Callable[[Any], Any]) -> Any:
     """A node with `change` applied to each of its parts."""
-    if isinstance(node, Code):
-        return with_args(node, [change(arg) for arg in node.args])
-    if node.children:
-        return with_parts(node, [change(child) for child in node.children])
-    if type(node.value) is tuple:
-        items = [change(item) if isinstance(item, Code) else item for item in node.value]
-        return with_value(node, tuple(items))
-    return with_value(node, change(node.value))
+    return with_new_parts(node, [change(part) for part in parts(node)])
 
 
 def binding(node: Syntax) -> tuple[Code[Any], Sequence[int]] | None:
@@ -166,7 +170,7 @@ def _substitute(node: Any, terms: Mapping[int, Any]) -> Any:
         _substitute(part, inner if index == 0 or index in bound[1] else terms)
         for index, part in enumerate(parts(node))
     ]
-    return with_args(node, changed) if isinstance(node, Code) else with_parts(node, changed)
+    return with_new_parts(node, changed)
 
 
 substitute = roomy(_substitute)

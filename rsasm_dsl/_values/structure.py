@@ -30,9 +30,9 @@ class Memo:
     checked: Any = None
     signature: Any = None
     parts: Any = None
-    template: Any = None
     heat = 0
     compiled: Any = None
+    loops: Any = None
 
 
 class Structure:

@@ -1,0 +1,230 @@
+"""What can be known about a rule before it runs: its branches, and what it may write."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ..._background.shared_operators import ADD, SUB
+from ..._syntax.code import SELF_SYMBOL, Code, Symbol
+from ..._syntax.operator import Operator
+from ..._syntax.scope import facts
+from ..._syntax.shapes import SKIP, TERM_LISTS, listed, rule_tree, target, unwrapped, with_args
+from ..._syntax.sorts import INT, within
+from ..._trees.tree import Tree
+from ..._values.atoms import undef
+
+_SMALL = 200  # nodes; a branch this small is compiled even if it has never run
+
+
+class Branches(NamedTuple):
+    """Rules of which exactly one runs: a chain of ELIFs, or IFs that exclude each other."""
+
+    subject: Any
+    """If not `None`, each test is a distinct constant that this term is compared with."""
+
+    arms: list[tuple[Any, list[Tree]]]
+    otherwise: list[Tree]
+
+
+class Cold(NamedTuple):
+    """A large rule that has never run, and is not worth compiling yet."""
+
+    tree: Tree
+
+
+Item = Tree | Branches | Cold
+
+
+class Writes(NamedTuple):
+    """How a rule may write one symbol."""
+
+    repeated: bool  # whether more than one rule, or one rule more than once, may in one step
+    operators: frozenset[Operator | None]  # None stands for a plain assignment
+    sequenced: bool  # whether some of it happens in a SEQ or a WHILE
+    clears: bool  # whether the constant undef is assigned
+
+
+class Effects(NamedTuple):
+    writes: dict[Symbol, Writes]
+    labels: set[str]
+
+
+class Analysis:
+    def __init__(self, *, skips_cold: bool) -> None:
+        self.skips_cold = skips_cold
+        self.cold: list[Tree] = []
+        self._items: dict[tuple[int, ...], tuple[Sequence[Tree], list[Item]]] = {}
+        self._effects: dict[int, tuple[Item, Effects]] = {}
+
+    def is_cold(self, tree: Tree) -> bool:
+        return self.skips_cold and not tree._memo.heat and facts(tree).size > _SMALL
+
+    def items(self, rules: Sequence[Tree]) -> list[Item]:
+        """The rules that run in parallel, in order, without the PARs around them."""
+        key = tuple(map(id, rules))
+        if key not in self._items:
+            flat: list[Tree | Cold] = []
+            self._flatten(rules, flat)
+            items: list[Item] = []
+            for subject, run in itertools.groupby(flat, _subject_of_lone_if):
+                alike: list[Any] = list(run)
+                if subject is not None and len(alike) > 1:
+                    items.append(_exclusive(subject, alike))
+                else:
+                    items.extend([self._chain(i) if _is_if(i) else i for i in alike])
+            self._items[key] = rules, items  # holds the rules, so that their ids stay theirs
+        return self._items[key][1]
+
+    def _flatten(self, rules: Sequence[Tree], flat: list[Tree | Cold]) -> None:
+        for rule in rules:
+            if self.is_cold(rule):
+                self.cold.append(rule)
+                flat.append(Cold(rule))
+            elif rule.label in ("par", "rule"):
+                self._flatten(rule.children, flat)
+            else:
+                flat.append(rule)
+
+    def _chain(self, tree: Tree) -> Branches:
+        links = [tree]
+        while _is_if(after := unwrapped(links[-1].children[2])) and not self.is_cold(after):
+            links.append(after)
+        tests = [_comparison(link.children[0].value) for link in links]
+        subject = tests[0] and tests[0][0]
+        count = sum(1 for _ in itertools.takewhile(lambda t: t and t[0] == subject, tests))
+        if count < 2:
+            arms = [(link.children[0].value, [link.children[1]]) for link in links]
+            return Branches(None, arms, [links[-1].children[2]])
+        cases: dict[Any, list[Tree]] = {}
+        for test, link in zip(tests[:count], links, strict=False):
+            assert test is not None
+            cases.setdefault(test[1], [link.children[1]])
+        return Branches(subject, list(cases.items()), [links[count - 1].children[2]])
+
+    def effects(self, items: Iterable[Item]) -> Effects:
+        return _combined([self._effects_of(item) for item in items], in_parallel=True)
+
+    def _effects_of(self, item: Item) -> Effects:
+        if id(item) not in self._effects:
+            self._effects[id(item)] = item, self._find_effects(item)
+        return self._effects[id(item)][1]
+
+    def _find_effects(self, item: Item) -> Effects:
+        if isinstance(item, Cold):
+            return Effects({}, set())
+        if isinstance(item, Branches):
+            bodies = [*[rules for _, rules in item.arms], item.otherwise]
+        elif item.label in TERM_LISTS:
+            return Effects(_own_writes(item), {item.label})
+        else:
+            is_list = item.label == "seq"
+            bodies = [[child] for child in item.children if is_list or child.label == "rule"]
+        found = _combined([self.effects(self.items(body)) for body in bodies], in_parallel=False)
+        if isinstance(item, Tree):
+            found.labels.add(item.label)
+            for symbol, writes in found.writes.items():
+                if item.label == "forall":
+                    found.writes[symbol] = writes._replace(repeated=True)
+                elif item.label in ("seq", "while"):
+                    found.writes[symbol] = writes._replace(repeated=False, sequenced=True)
+        return found
+
+
+def _combined(parts: Sequence[Effects], *, in_parallel: bool) -> Effects:
+    whole = Effects({}, set())
+    for part in parts:
+        whole.labels.update(part.labels)
+        for symbol, new in part.writes.items():
+            old = whole.writes.get(symbol)
+            whole.writes[symbol] = (
+                new
+                if old is None
+                else Writes(
+                    in_parallel or old.repeated or new.repeated,
+                    old.operators | new.operators,
+                    old.sequenced or new.sequenced,
+                    old.clears or new.clears,
+                )
+            )
+    return whole
+
+
+def _own_writes(tree: Tree) -> dict[Symbol, Writes]:
+    if not has_plain_target(tree):
+        return {}
+    operator = tree.children[1].value if tree.label == "partial" else None
+    clears = operator is None and tree.children[2].value is undef
+    return {tree.children[0].value: Writes(False, frozenset([operator]), False, clears)}
+
+
+def has_plain_target(assignment: Tree) -> bool:
+    """Whether it writes a whole location of a symbol that is known before it runs."""
+    function = assignment.children[0].value
+    return isinstance(function, Symbol) and function is not SELF_SYMBOL
+
+
+def surely_changes(assignment: Tree) -> bool:
+    """Whether it moves an int variable by a constant other than 0."""
+    symbol, arguments = target(assignment)
+    if arguments or not within(symbol._sort, INT):
+        return False
+    value = assignment.children[-1].value
+    if assignment.children[1].value in (ADD, SUB):
+        (distance,) = listed(assignment.children[3])
+    elif assignment.label == "update" and isinstance(value, Code) and value.form in ("+", "-"):
+        distance = value.args[1] if value.args[0] == symbol else 0
+    else:
+        return False
+    return type(distance) is int and distance != 0
+
+
+def _is_if(item: object) -> bool:
+    return isinstance(item, Tree) and item.label == "if"
+
+
+def _comparison(guard: Any) -> tuple[Any, Any] | None:
+    """The term and the constant of a guard `term == constant`."""
+    if isinstance(guard, Code) and guard.form == "==":
+        for subject, value in guard.args, guard.args[::-1]:
+            if isinstance(subject, Code) and not isinstance(value, Code) and value == value:
+                return subject, value
+    return None
+
+
+def _leading_comparison(guard: Any) -> tuple[Any, Any] | None:
+    while isinstance(guard, Code) and guard.form == "&":
+        guard = guard.args[0]
+    return _comparison(guard)
+
+
+def _subject_of_lone_if(item: Tree | Cold) -> Any:
+    """For an IF without ELSE that can fire at only one value of some term: that term."""
+    if not isinstance(item, Tree) or item.label != "if":
+        return None
+    otherwise = unwrapped(item.children[2])
+    if otherwise.children or otherwise.label not in ("par", "rule"):
+        return None
+    test = _leading_comparison(item.children[0].value)
+    return test and test[0]
+
+
+def _exclusive(subject: Any, ifs: Sequence[Tree]) -> Branches:
+    cases: dict[Any, list[Tree]] = {}
+    for tree in ifs:
+        guard, then = tree.children[0].value, tree.children[1]
+        test = _leading_comparison(guard)
+        assert test is not None
+        if guard.form == "&":
+            then = rule_tree("if", (_without_first_conjunct(guard), then, SKIP))
+            then._memo.heat = 1
+        cases.setdefault(test[1], []).append(then)
+    return Branches(subject, list(cases.items()), [])
+
+
+def _without_first_conjunct(guard: Code[Any]) -> Any:
+    first, second = guard.args
+    if not (isinstance(first, Code) and first.form == "&"):
+        return second
+    return with_args(guard, [_without_first_conjunct(first), second])

@@ -1,0 +1,315 @@
+"""A whole rule as one function that takes step after step, with the variables in locals.
+
+The function returns, or raises, before any step that it cannot finish: one that halts, fails, or
+reaches a rule that was not compiled. However it ends, it leaves its locals in `stepper.unsaved`.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from ..._syntax.code import SELF_SYMBOL, Code, Symbol
+from ..._syntax.operator import Operator
+from ..._syntax.shapes import TERM_LISTS
+from ..._trees.tree import Tree
+from ..._values import limits
+from ..._values.atoms import Fresh, undef
+from ..store import Store
+from .analysis import Analysis, Branches, Item, has_plain_target, surely_changes
+from .program import Unsupported
+from .rules import RuleEmitter
+from .slots import Certain, Slot, slot_for
+from .terms import Value
+from .tuning import Tuning
+
+_MOST_SLOTS_PER_ARM = 8  # each arm of the last branching repeats the commit of those before it
+_MOST_VARIABLES_TO_FLUSH = 32
+_NUMBERED = frozenset({"choose", "import"})  # forms that must run in their order
+
+
+class Goal(NamedTuple):
+    """What a loop does beside stepping."""
+
+    invariants: tuple[Any, ...]
+    until: Any
+    records: bool
+
+
+class Loop(NamedTuple):
+    function: Callable[[Any, Any, int], None]
+    """Takes the stepper, a context for the interpreter, and the number of the last step."""
+
+    cold: list[Tree]
+
+
+class LoopEmitter(RuleEmitter):
+    def __init__(self, store: Store, goal: Goal, analysis: Analysis, speculates: bool) -> None:
+        super().__init__(analysis)
+        self.speculates, self.goal = speculates, goal
+        self.tuning = Tuning(store.self_tree, analysis, enabled=not goal.records)
+        self.effects = analysis.effects(analysis.items([self.tuning.rule]))
+        self._written = [symbol for symbol in self.effects.writes if not symbol.arity]
+        self._store, self._trusts_defined = store, speculates
+        self._locals: dict[Symbol, Value] = {}
+        self._shadows: dict[Symbol, Value] = {}  # within a SEQ, the variables as it has them so far
+        self._touched: dict[Symbol, str] | None = None  # and the keys that it has written
+        self._tables: dict[Symbol, str] = {}
+        self._slots: dict[Symbol, Slot] = {}
+
+    def variable_read(self, symbol: Symbol) -> Value:
+        if symbol is SELF_SYMBOL and self.tuning.parts:
+            raise Unsupported  # SELF is only brought up to date when the loop ends
+        if symbol not in self._locals:
+            self._locals[symbol] = self._load(symbol, f"v{len(self._locals)}")
+        return self._shadows.get(symbol) or self._locals[symbol]
+
+    def _load(self, symbol: Symbol, name: str) -> Value:
+        prologue = self.program.prologue
+        if symbol in self.tuning.parts:
+            prologue.append(f"{name} = {self.constant(symbol._default)}")
+            return Value(name, symbol._sort, True)
+        writes = self.effects.writes.get(symbol)
+        is_defined = self._store.read(symbol, ()) is not undef and not (writes and writes.clears)
+        prologue.append(f"{name} = store.read({self.constant(symbol)}, ())")
+        if is_defined and self._trusts_defined:
+            prologue.append(f"if {name} is undef: raise Unusual")
+        return Value(name, symbol._sort, is_defined and self._trusts_defined)
+
+    def table(self, symbol: Symbol) -> str:
+        if not symbol.arity:
+            raise Unsupported  # the table of a variable lags behind its local
+        if symbol not in self._tables:
+            self._tables[symbol] = f"table{len(self._tables)}"
+            look_up = f"store.tables[{self.constant(symbol.name)}]"
+            self.program.prologue.append(f"{self._tables[symbol]} = {look_up}")
+        return self._tables[symbol]
+
+    def interpreted(self, term: Code[Any]) -> Value:
+        is_in_seq = self._touched is not None
+        if is_in_seq or self.tuning.parts or len(self._written) > _MOST_VARIABLES_TO_FLUSH:
+            raise Unsupported
+        for symbol in self._written:
+            self.program.line(
+                f"store.put({self.constant(symbol)}, (), {self.variable_read(symbol).text})"
+            )
+        return super().interpreted(term)
+
+    def storable(self, symbol: Symbol, value: Value) -> Value:
+        """A variable that was defined when the loop began stays so, or the loop gives up."""
+        is_trusted = not symbol.arity and self.variable_read(symbol).defined
+        return self.defined(value) if is_trusted else value
+
+    def assign(self, symbol: Symbol, key: Value, value: Value, rule: Tree) -> None:
+        value = self.storable(symbol, value)
+        if self.goal.records:
+            key, value = self.named(key), self.named(value)
+            self.program.line(f"updates.append({self.update_text(symbol, key, None, value, rule)})")
+        self._slots[symbol].assign(key, value, rule)
+
+    def share(
+        self, symbol: Symbol, key: Value, operator: Operator, operands: list[Value], rule: Tree
+    ) -> None:
+        if self.goal.records:
+            key, operands = self.named(key), [self.named(operand) for operand in operands]
+            update = self.update_text(symbol, key, operator, self.tuple_of(operands), rule)
+            self.program.line(f"updates.append({update})")
+        self._slots[symbol].share(key, operator, operands, rule)
+
+    def pick(self, candidates: Callable[[], tuple[str, Value]]) -> tuple[str, Value]:
+        found, element = candidates()
+        self.program.line("draws += 1")
+        self.program.line(f"if len({found}) > 1: chose = True")
+        return found, element._replace(text=self.program.temporary(f"pick(step, draws, {found})"))
+
+    def fresh_value(self) -> str:
+        self.program.line("taken += 1")
+        return self.call(Fresh, "taken")
+
+    def leave(self, item: Item, *, for_good: bool) -> None:
+        self.program.line("return")
+
+    def finish(self, rules: Sequence[Tree], earlier: dict[Symbol, Slot]) -> None:
+        """Emit the rules and then the commit, which goes into the arms of a branching if it can.
+
+        A step then pays only for the updates that it makes, however many others the rule has.
+        """
+        items = self.analysis.items(rules)
+        if self.program.is_deep or not all(map(_may_compile, items)):
+            self.program.line("return")
+            return
+        last = self._last_item(items, len(earlier))
+        first = [item for item in items if item is not last]
+        outer = self._slots
+        try:
+            slots = self._slots = self._open_slots(first)
+            for item in first:
+                self.item(item, self.parallel)
+        except Unsupported:
+            self.program.line("return")
+            return
+        finally:
+            self._slots = outer
+        for slot in slots.values():
+            slot.close()
+        if last is None:
+            self._commit([*earlier.values(), *slots.values()])
+        else:
+            self.item(last, lambda inner: self.finish(inner, earlier | slots))
+
+    def _last_item(self, items: list[Item], slots_so_far: int) -> Item | None:
+        """A branching or a binder that can run after the other items, and shares no symbol."""
+        forks = [i for i in items if isinstance(i, Branches) or i.label in ("let", *_NUMBERED)]  # type: ignore[union-attr]
+        if not forks:
+            return None
+        effects_of = self.analysis.effects
+        last = max(reversed(forks), key=lambda item: len(effects_of([item]).writes))
+        positions = [index for index, item in enumerate(items) if item is last]
+        later = items[positions[0] + 1 :]
+        if len(positions) > 1 or (
+            later and (self.goal.records or effects_of(later).labels & _NUMBERED)
+        ):
+            return None
+        others = effects_of([item for item in items if item is not last]).writes
+        is_apart = others.keys().isdisjoint(effects_of([last]).writes)
+        return last if is_apart and slots_so_far + len(others) <= _MOST_SLOTS_PER_ARM else None
+
+    def _open_slots(self, items: list[Item]) -> dict[Symbol, Slot]:
+        direct = {
+            item.children[0].value: item
+            for item in items
+            if isinstance(item, Tree) and item.label in TERM_LISTS
+        }
+        slots: dict[Symbol, Slot] = {}
+        for symbol, writes in self.analysis.effects(items).writes.items():
+            if symbol in direct and not writes.repeated:
+                slots[symbol] = certain = Certain(self, symbol)
+                certain.is_sure_to_change = surely_changes(direct[symbol])
+            else:
+                slots[symbol] = slot_for(self, symbol, writes)
+        return slots
+
+    def _commit(self, slots: list[Slot]) -> None:
+        program, labels = self.program, self.effects.labels
+        if self._touched is not None:
+            for slot in slots:
+                slot.commit()
+            return
+        tests = [slot.changes() for slot in slots if slot.symbol not in self.tuning.parts]
+        if "True" not in tests:
+            with program.block(f"if not ({' or '.join(tests) or False})"):
+                # Whether a tuned part alone changed the state is for the interpreter to say.
+                if "choose" in labels and len(tests) == len(slots):
+                    program.line("if not chose: return")
+                    self._log("reserve")
+                    program.line("done = step; continue")
+                else:
+                    program.line("return")
+        self._log("taken" if "import" in labels else "reserve")
+        # No signal is handled between these stores, so an interrupt finds all of them or none.
+        for slot in slots:
+            if not slot.symbol.arity:
+                slot.commit()
+        program.line("done = step" + "; reserve = taken" * ("import" in labels))
+        self._commit_tables([slot for slot in slots if slot.symbol.arity])
+
+    def _commit_tables(self, slots: list[Slot]) -> None:
+        """These writes can be interrupted, and can be repeated, so an interrupt repeats them."""
+        for header in ("try", "except BaseException") if slots else ():
+            with self.program.block(header):
+                for slot in slots:
+                    slot.commit()
+                if header != "try":
+                    self.program.line("raise")
+
+    def _log(self, reserve: str) -> None:
+        if self.goal.records:
+            self.program.line(f"log.append(((), updates, {reserve}))")
+
+    def before_put(self, symbol: Symbol, key: str) -> None:
+        if self._touched is not None:
+            touched, table = self._touched[symbol], self.table(symbol)
+            self.program.line(
+                f"if {key} not in {touched}: {touched}[{key}] = store.note({table}, {key})"
+            )
+
+    def in_rounds(self, tree: Tree) -> None:
+        """Variables get a copy to work on. Functions are written in place, and then restored."""
+        if self.goal.records:
+            raise Unsupported
+        program, written = self.program, self.analysis.effects([tree]).writes
+        copies = {s: self.variable_read(s) for s in written if not s.arity}
+        copies = {s: old._replace(text=program.temporary(old.text)) for s, old in copies.items()}
+        touched = {symbol: program.temporary("{}") for symbol in written if symbol.arity}
+        mark = program.temporary("len(store.journal)") if touched else ""
+        outer = self._shadows, self._touched
+        self._shadows, self._touched = self._shadows | copies, touched
+        try:
+            self._rounds(tree)
+        finally:
+            self._shadows, self._touched = outer
+        key, value = Value(program.temporary()), Value(program.temporary())
+        for symbol, keys in touched.items():
+            program.line(
+                f"for {key.text} in {keys}: {keys}[{key.text}] = {self.entry(symbol, key).text}"
+            )
+        if touched:
+            program.line(f"store.roll_back({mark})")
+        for symbol, keys in touched.items():
+            with program.block(f"for {key.text}, {value.text} in {keys}.items()"):
+                self._slots[symbol].assign(key, value, tree)
+        for symbol, final in copies.items():
+            self._slots[symbol].assign(Value("()"), final, tree)
+
+    def _rounds(self, tree: Tree) -> None:
+        if tree.label == "seq":
+            for part in tree.children:
+                self.finish([part], {})
+            return
+        with self.program.block("while True"):
+            self.program.line(f"if not {self.condition(tree.children[0].value).text}: break")
+            self.program.line("rounds += 1")
+            self.program.line(f"if rounds > {limits.WHILE_ROUNDS}: return")
+            self.finish(tree.children[1:], {})
+
+    def loop(self) -> Loop:
+        program, goal, labels = self.program, self.goal, self.effects.labels
+        program.prologue.append("store, done, log = stepper.store, stepper.steps, stepper.log")
+        program.prologue.append("reserve, pick = store.reserve, stepper.choices.pick")
+        with program.block("try"), program.block("for step in range(done + 1, last_step + 1)"):
+            for invariant in goal.invariants:
+                program.line(f"if not {self.condition(invariant).text}: return")
+            if goal.until is not False:
+                program.line(f"if {self.condition(goal.until).text}: return")
+            program.include(["draws, chose = 0, False"] * ("choose" in labels))
+            program.include(["taken = reserve"] * ("import" in labels))
+            program.include(["rounds = 0"] * ("while" in labels))
+            program.include(["updates = []"] * goal.records)
+            self.finish([self.tuning.rule], {})
+        values = "".join([f"{self.variable_read(symbol).text}, " for symbol in self._written])
+        save = self.constant(functools.partial(_save, self._written, self.tuning))
+        program.line(f"finally: stepper.unsaved = {save}, self_tree, done, reserve, ({values})")
+        program.prologue.append("self_tree = store.self_tree")
+        return Loop(program.function("stepper, cx, last_step"), self.analysis.cold)
+
+
+def _may_compile(item: Item) -> bool:
+    """Told before any code is emitted, so that a step is not half evaluated in vain."""
+    if isinstance(item, Tree) and item.label in TERM_LISTS:
+        return has_plain_target(item)
+    if isinstance(item, Tree):
+        return item.label not in ("new_func", "raise", "unquote")
+    return isinstance(item, Branches)
+
+
+def _save(
+    symbols: list[Symbol], tuning: Tuning, store: Store, self_tree: Tree, values: tuple[Any, ...]
+) -> None:
+    """Put a loop's locals back. Safe to interrupt and repeat."""
+    states = dict(zip(symbols, values, strict=True))
+    for symbol, value in states.items():
+        if symbol not in tuning.parts:
+            store.put(symbol, (), value)
+    if tuning.parts:
+        store.put(SELF_SYMBOL, (), tuning.rewritten(self_tree, states))

@@ -1,0 +1,76 @@
+"""A rule or a term as a function that does what the interpreter would do for it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from ..._syntax.code import Code, Symbol
+from ..._syntax.operator import Operator
+from ..._syntax.scope import facts
+from ..._trees.tree import Tree
+from .analysis import Analysis, Item
+from .program import Unsupported
+from .rules import RuleEmitter
+from .terms import Value
+
+Piece = Callable[[Any, dict[int, Any]], Any]
+"""Takes the step's context and the values of the free variables."""
+
+_MOST_TABLES_IN_LOCALS = 12
+
+
+class _PieceEmitter(RuleEmitter):
+    def __init__(self, node: Any, analysis: Analysis) -> None:
+        super().__init__(analysis)
+        self._tables: dict[str, str] = {}
+        self.program.prologue.append("tables = cx.tables")
+        for number in sorted(facts(node).free):
+            self.variables[number] = Value(self.program.temporary(f"variables[{number}]"))
+
+    def table(self, symbol: Symbol) -> str:
+        look_up = f"tables[{self.constant(symbol.name)}]"
+        if symbol.name not in self._tables and len(self._tables) < _MOST_TABLES_IN_LOCALS:
+            self._tables[symbol.name] = f"table{len(self._tables)}"
+            self.program.prologue.append(f"{self._tables[symbol.name]} = {look_up}")
+        return self._tables.get(symbol.name, look_up)
+
+    def variable_read(self, symbol: Symbol) -> Value:
+        return self.entry(symbol, Value("()"))
+
+    def assign(self, symbol: Symbol, key: Value, value: Value, rule: Tree) -> None:
+        self.program.line(f"cx.updates.append({self.update_text(symbol, key, None, value, rule)})")
+
+    def share(
+        self, symbol: Symbol, key: Value, operator: Operator, operands: list[Value], rule: Tree
+    ) -> None:
+        update = self.update_text(symbol, key, operator, self.tuple_of(operands), rule)
+        self.program.line(f"cx.updates.append({update})")
+
+    def pick(self, candidates: Callable[[], tuple[str, Value]]) -> tuple[str, Value]:
+        known = self.program.temporary("cx.choices.recall(cx.draws + 1)")
+        with self.program.block(f"if {known} is None"):
+            found, element = candidates()
+            self.program.line(f"{known} = {found}")
+        return known, element._replace(text=self.program.temporary(f"cx.pick({known})"))
+
+    def fresh_value(self) -> str:
+        return "cx.fresh_value()"
+
+    def leave(self, item: Item, *, for_good: bool) -> None:
+        if not isinstance(item, Tree):
+            raise Unsupported
+        method = "interpret" if for_good else "rule"
+        self.program.line(f"cx.{method}({self.constant(item)}, {self.scope(item)})")
+
+
+def rule_piece(tree: Tree, analysis: Analysis) -> Piece:
+    emitter = _PieceEmitter(tree, analysis)
+    emitter.parallel([tree])
+    return emitter.program.function("cx, variables")
+
+
+def term_piece(term: Code[Any], analysis: Analysis) -> Piece:
+    emitter = _PieceEmitter(term, analysis)
+    emitter.program.line(f"return {emitter.term(term).text}")
+    return emitter.program.function("cx, variables")

@@ -1,0 +1,152 @@
+"""What is compiled, and when.
+
+Compiling a node costs about as much as interpreting it some tens of times, so it waits until it
+has run that often. Counts and code are kept on the immutable node: they outlive rewrites elsewhere
+in the rule, and go when the node goes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from ..._syntax.code import Code
+from ..._syntax.scope import facts
+from ..._trees.tree import Tree
+from ..._values.stack import more_room
+from ..interpreter import Interpreter
+from ..term_interpreter import Variables
+
+if TYPE_CHECKING:
+    from ..stepper import Stepper
+    from .loop import Loop
+
+_LARGEST_PIECE = 100_000  # nodes; a larger rule is compiled in parts
+_MOST_LOOPS_PER_RULE = 4
+_MOST_MISSES = 8
+_LONGEST_PAUSE = 256
+_MOST_STEPS_PER_CALL = 1 << 40
+
+
+class CompileWhenHot(Interpreter):
+    runs_before_piece = 64
+    steps_before_loop = 16
+    skips_cold = True
+
+    def rule(self, tree: Tree, variables: Variables) -> None:
+        memo = tree._memo
+        memo.heat += 1
+        if memo.heat > self.runs_before_piece and self._piece(tree):
+            memo.compiled(self, variables)
+        else:
+            self.interpret(tree, variables)
+
+    def value(self, term: Any, variables: Variables) -> Any:
+        if isinstance(term, Code) and term.args:
+            memo = term._memo
+            memo.heat += 1
+            if memo.heat > self.runs_before_piece and self._piece(term):
+                return memo.compiled(self, variables)
+        return self.term(term, variables)
+
+    def _piece(self, node: Any) -> bool:
+        memo = node._memo
+        if memo.compiled is None:
+            from .pieces import rule_piece, term_piece
+
+            make: Any = rule_piece if isinstance(node, Tree) else term_piece
+            fits = facts(node).size <= _LARGEST_PIECE
+            memo.compiled = (fits and _attempt(type(self), lambda a: make(node, a))) or False
+        self.ran_compiled_code |= bool(memo.compiled)
+        return bool(memo.compiled)
+
+
+class CompileAtOnce(CompileWhenHot):
+    runs_before_piece = steps_before_loop = 0
+    skips_cold = False
+
+
+def _attempt(engine: type[CompileWhenHot], emit: Callable[[Any], Any]) -> Any:
+    # The emitters are imported late, since a short run never needs them.
+    from .analysis import Analysis
+    from .program import TooLarge, Unsupported
+
+    try:
+        with more_room():
+            return emit(Analysis(skips_cold=engine.skips_cold))
+    except (TooLarge, Unsupported):
+        return None
+
+
+class _Record:
+    """How the loop of one rule, for one goal, has fared."""
+
+    def __init__(self) -> None:
+        self.loop: Loop | None = None
+        self.is_compiled = False
+        self.speculates = True
+        self.misses = 0  # how often speculation has failed
+        self.pause = self.waiting = 0  # steps to leave alone after a call that got nowhere
+        self.calls, self.calls_before_review = 0, 16
+
+
+def run_loop(stepper: Stepper, last_step: int, until: Any) -> bool:
+    """Take as many steps as the rule's compiled loop can. Gives whether it took any."""
+    engine: Any = stepper.engine
+    memo = stepper.store.self_tree.children[1]._memo
+    if memo.heat < engine.steps_before_loop:
+        return False
+    record = _record(stepper, memo, until)
+    if record.waiting:
+        record.waiting -= 1
+        return False
+    if not record.is_compiled:
+        _compile(record, stepper, until)
+    if record.loop is None:
+        record.waiting = _MOST_STEPS_PER_CALL
+        return False
+    before = stepper.steps
+    try:
+        context = engine(stepper.store, stepper.choices, 0)
+        record.loop.function(stepper, context, min(last_step, before + _MOST_STEPS_PER_CALL))
+    except Exception:
+        record.misses += 1
+    stepper.recover()
+    _review(record, stepper.steps - before)
+    return stepper.steps > before
+
+
+def _record(stepper: Stepper, memo: Any, until: Any) -> _Record:
+    records: dict[Any, _Record] = memo.loops or {}
+    goal = stepper.engine, stepper.invariants, until, stepper.log is not None
+    record = records.get(goal)
+    if record is None:
+        record = _Record()
+        memo.loops = dict([*records.items(), (goal, record)][-_MOST_LOOPS_PER_RULE:])
+    return record
+
+
+def _compile(record: _Record, stepper: Stepper, until: Any) -> None:
+    from .loop import Goal, LoopEmitter
+
+    goal = Goal(tuple(term for _, term in stepper.invariants), until, stepper.log is not None)
+    engine: Any = stepper.engine
+    record.loop = _attempt(
+        engine,
+        lambda analysis: LoopEmitter(stepper.store, goal, analysis, record.speculates).loop(),
+    )
+    record.is_compiled = True
+
+
+def _review(record: _Record, steps_taken: int) -> None:
+    """Back off from a loop that gets nowhere, and compile again if the machine has changed tack."""
+    assert record.loop is not None
+    record.waiting = record.pause = 0 if steps_taken else min(2 * record.pause + 1, _LONGEST_PAUSE)
+    record.calls += 1 + record.waiting
+    if record.speculates and record.misses >= _MOST_MISSES:
+        record.speculates = record.is_compiled = False
+    elif record.calls >= record.calls_before_review:
+        record.calls, record.calls_before_review = 0, 2 * record.calls_before_review
+        record.is_compiled = not any(tree._memo.heat for tree in record.loop.cold)
+    if not record.is_compiled:
+        record.waiting = record.pause = 0

@@ -1,0 +1,217 @@
+"""Rules as Python statements: the control flow that pieces and loops share."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..._syntax.code import Symbol
+from ..._syntax.operator import Operator
+from ..._syntax.shapes import TERM_LISTS, listed, target
+from ..._syntax.sorts import instance_of
+from ..._trees.tree import Tree
+from ..._values.atoms import Fresh
+from .analysis import Analysis, Branches, Cold, Item, has_plain_target
+from .program import GIVE_UP, Unsupported
+from .terms import TermEmitter, Value
+
+Body = Callable[[Sequence[Tree]], None]
+"""Emits the rules nested in a form."""
+
+_FEWEST_FOR_TABLE = 6
+_LONGEST_ELIF = 12  # CPython nests each `elif` in the one before
+_CONSTANT = re.compile(r"\bk\d+")
+
+
+class RuleEmitter(TermEmitter):
+    def __init__(self, analysis: Analysis) -> None:
+        super().__init__()
+        self.analysis = analysis
+
+    def assign(self, symbol: Symbol, key: Value, value: Value, rule: Tree) -> None:
+        raise NotImplementedError
+
+    def share(
+        self, symbol: Symbol, key: Value, operator: Operator, operands: list[Value], rule: Tree
+    ) -> None:
+        raise NotImplementedError
+
+    def pick(self, candidates: Callable[[], tuple[str, Value]]) -> tuple[str, Value]:
+        """The name of the list of candidates, and the one that is chosen if there are any."""
+        raise NotImplementedError
+
+    def fresh_value(self) -> str:
+        raise NotImplementedError
+
+    def in_rounds(self, tree: Tree) -> None:
+        raise Unsupported
+
+    def leave(self, item: Item, *, for_good: bool) -> None:
+        """Emit what stands for a rule that is not compiled here."""
+        raise NotImplementedError
+
+    def update_text(
+        self, symbol: Symbol, key: Value, operator: Operator | None, value: Value, rule: Tree
+    ) -> str:
+        """A member of the update multiset, as the collapse takes it."""
+        symbol_name, rule_name = self.constant(symbol), self.constant(rule)
+        return (
+            f"({symbol_name}, {key.text}, (), {self.constant(operator)}, {value.text}, {rule_name})"
+        )
+
+    def parallel(self, rules: Sequence[Tree]) -> None:
+        if self.program.is_deep:
+            for rule in rules:
+                self.leave(rule, for_good=False)
+        else:
+            for item in self.analysis.items(rules):
+                self.item(item, self.parallel)
+
+    def item(self, item: Item, body: Body) -> None:
+        if isinstance(item, Cold):
+            self.leave(item.tree, for_good=False)
+            return
+        try:
+            with self.program.aside(0) as lines:
+                self._branches(item, body) if isinstance(item, Branches) else self._rule(item, body)
+        except Unsupported:
+            self.leave(item, for_good=True)
+        else:
+            self.program.include(lines)
+
+    def _rule(self, tree: Tree, body: Body) -> None:
+        program, label, children = self.program, tree.label, tree.children
+        values = [child.value for child in children]
+        if label in TERM_LISTS and has_plain_target(tree):
+            self._assignment(tree)
+        elif label == "assert":
+            program.line(f"if not {self.condition(values[0]).text}: {GIVE_UP}")
+        elif label == "let":
+            value = self.term(values[1])
+            with self.bound(values[0], value._replace(text=program.temporary(value.text), depth=0)):
+                body(children[2:])
+        elif label == "import":
+            value = Value(program.temporary(self.fresh_value()), instance_of(Fresh), True)
+            with self.bound(values[0], value):
+                body(children[1:])
+        elif label == "forall":
+            with self.each(values[0], self.needed(values[1]), values[2]):
+                body(children[3:])
+        elif label == "choose":
+            candidates, chosen = self.pick(lambda: self.fitting(values[0], values[1], values[2]))
+            with program.block(f"if {candidates}"), self.bound(values[0], chosen):
+                body(children[3:4])
+            self._otherwise(children[4:], body)
+        elif label in ("seq", "while"):
+            self.in_rounds(tree)
+        else:
+            raise Unsupported
+
+    def _assignment(self, tree: Tree) -> None:
+        symbol, arguments = target(tree)
+        key = self.key(symbol, [self.term(argument, needed=True) for argument in arguments])
+        if arguments and not symbol.arity:
+            self.named(key)
+        if tree.label == "update":
+            value = self.of_sort(self.term(tree.children[2].value), symbol._sort)
+            self.assign(symbol, key, value, tree)
+        else:
+            operands = [self.needed(operand) for operand in listed(tree.children[3])]
+            self.share(symbol, key, tree.children[1].value, operands, tree)
+
+    def _otherwise(self, rules: Sequence[Tree], body: Body) -> None:
+        with self.program.aside() as lines:
+            body(rules)
+        if lines:
+            with self.program.block("else"):
+                self.program.include(lines)
+
+    def _branches(self, branches: Branches, body: Body) -> None:
+        if branches.subject is None:
+            self._one_by_one(branches, lambda guard: self.condition(guard).text, body)
+            return
+        outer = self.speculates
+        self.speculates = outer and all(self.known(test).defined for test, _ in branches.arms)
+        try:
+            subject = self.named(self.term(branches.subject)).text
+        finally:
+            self.speculates = outer
+        if len(branches.arms) < _FEWEST_FOR_TABLE:
+            self._one_by_one(branches, lambda test: f"{subject} == {self.constant(test)}", body)
+        else:
+            self._by_table(subject, branches, body)
+
+    def _one_by_one(self, branches: Branches, test_of: Callable[[Any], str], body: Body) -> None:
+        """Runs of `elif`s. A guard that needs statements starts a new run, behind a flag."""
+        program = self.program
+        runs: list[tuple[list[str], list[tuple[str, list[Tree]]]]] = []
+        for guard, rules in branches.arms:
+            with program.aside() as statements:
+                test = test_of(guard)
+            if statements or not runs or len(runs[-1][1]) == _LONGEST_ELIF:
+                runs.append((statements, []))
+            runs[-1][1].append((test, rules))
+        undecided = program.temporary("False") if len(runs) > 1 else ""
+        for index, (statements, arms) in enumerate(runs):
+            with program.aside(len(arms) // 4 + bool(index)) as lines:
+                program.include([f"{undecided} = False"] * bool(index) + statements)
+                for position, (test, rules) in enumerate(arms):
+                    with program.block(f"{'elif' if position else 'if'} {test}"):
+                        body(rules)
+                if index < len(runs) - 1:
+                    program.line(f"else: {undecided} = True")
+                else:
+                    self._otherwise(branches.otherwise, body)
+            program.include(
+                [f"if {undecided}:", *[" " + line for line in lines]] if index else lines
+            )
+
+    def _by_table(self, subject: str, branches: Branches, body: Body) -> None:
+        """One look-up. Arms whose code differs only in constants share it, and take a row each."""
+        program = self.program
+        row, levels = program.temporary(), len(branches.arms).bit_length() + 1
+        alike: dict[str, list[tuple[Any, list[str]]]] = {}
+        for test, rules in branches.arms:
+            temporaries = program.temporaries
+            with program.aside(levels) as lines:
+                body(rules)
+            program.temporaries, text = temporaries, "\n".join(lines)
+            alike.setdefault(_CONSTANT.sub("@", text), []).append((test, _CONSTANT.findall(text)))
+        table: dict[Any, tuple[Any, ...]] = {}
+        shapes = [
+            self._shape(text, arms, n, row, table) for n, (text, arms) in enumerate(alike.items())
+        ]
+        program.line(f"{row} = {self.constant(table)}.get({subject})")
+        with program.block(f"if {row} is not None"):
+            self._bisect(
+                f"{row}[0]" if len(shapes) < 3 else program.temporary(f"{row}[0]"), shapes, 0
+            )
+        self._otherwise(branches.otherwise, body)
+
+    def _shape(
+        self,
+        text: str,
+        arms: Sequence[tuple[Any, list[str]]],
+        number: int,
+        row: str,
+        table: dict[Any, tuple[Any, ...]],
+    ) -> list[str]:
+        columns = list(zip(*[names for _, names in arms], strict=True))
+        varying = [column for column in dict.fromkeys(columns) if len(set(column)) > 1]
+        names = {column: f"{row}_{index}" for index, column in enumerate(varying)}
+        for index, (test, _) in enumerate(arms):
+            table[test] = (number, *[self.program.namespace[column[index]] for column in varying])
+        filled = text.replace("{", "{{").replace("}", "}}").replace("@", "{}")
+        lines = filled.format(*[names.get(column, column[0]) for column in columns]).splitlines()
+        return [f"_, {', '.join(names.values())} = {row}"] * bool(names) + lines
+
+    def _bisect(self, number: str, shapes: Sequence[list[str]], first: int) -> None:
+        if len(shapes) == 1:
+            self.program.include(shapes[0])
+            return
+        half = len(shapes) // 2
+        with self.program.block(f"if {number} < {first + half}"):
+            self._bisect(number, shapes[:half], first)
+        with self.program.block("else"):
+            self._bisect(number, shapes[half:], first + half)

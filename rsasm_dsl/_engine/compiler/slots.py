@@ -1,0 +1,244 @@
+"""Where a loop keeps a symbol's updates until the end of the step.
+
+Each kind of slot does only the part of the collapse that the rule can make necessary.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from enum import Enum
+from typing import TYPE_CHECKING, Any
+
+from ..._syntax.code import Symbol
+from ..._syntax.operator import Operator
+from ..._syntax.sorts import BOOL, INT, STR, Sort, instance_of, join
+from ..._trees.tree import Tree
+from ..collapse import collapsed
+from ..store import Table, unchanged
+from ..updates import Update
+from .analysis import Writes
+from .program import Unsupported
+from .terms import Value, sort_within
+
+if TYPE_CHECKING:
+    from .loop import LoopEmitter
+
+_NEVER_NAN = join([BOOL, INT, STR, instance_of(Enum)])
+
+
+def _differ(old: str, new: str, sort: Sort) -> str:
+    quick = f"{old} != {new}"
+    return quick if sort_within(sort, _NEVER_NAN) else f"({old} is not {new} and {quick})"
+
+
+class Slot:
+    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+        self.emitter, self.program, self.symbol = emitter, emitter.program, symbol
+
+    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+        raise NotImplementedError
+
+    def share(self, key: Value, operator: Operator, operands: list[Value], rule: Tree) -> None:
+        """Where no other update can meet it, a shared update is an assignment."""
+        emitter, symbol, key = self.emitter, self.symbol, self.emitter.named(key)
+        old = emitter.entry(symbol, key) if symbol.arity else emitter.variable_read(symbol)
+        self.assign(key, self._result(old, operator, operands), rule)
+
+    def _result(self, old: Value, operator: Operator, operands: list[Value]) -> Value:
+        emitter = self.emitter
+        new = emitter.of_sort(emitter.applied(operator, [old, *operands]), self.symbol._sort)
+        return emitter.storable(self.symbol, new)
+
+    def close(self) -> None:
+        """Emit what must follow the last update."""
+
+    def changes(self) -> str:
+        """An expression for whether the commit would change the state."""
+        raise NotImplementedError
+
+    def commit(self) -> None:
+        raise NotImplementedError
+
+    def kept(self, value: Value) -> Value:
+        """A value that stays as it is while the step is committed."""
+        if value.is_constant:
+            return value
+        return value._replace(text=self.program.temporary(value.text), depth=0)
+
+    @property
+    def local(self) -> str:
+        return self.emitter.variable_read(self.symbol).text
+
+    def _entry_changes(self, key: str, value: str) -> str:
+        old = self.emitter.entry(self.symbol, Value(key)).text
+        if sort_within(self.symbol._sort, _NEVER_NAN):
+            return f"{old} != {value}"
+        return f"not {self.emitter.call(unchanged, old, value)}"
+
+    def _put(self, key: str, value: Value) -> None:
+        """As `Store.put` does."""
+        emitter, default = self.emitter, self.symbol._default
+        table = emitter.table(self.symbol)
+        emitter.before_put(self.symbol, key)
+        keep, drop = f"{table}[{key}] = {value.text}", f"{table}.pop({key}, None)"
+        if value.is_constant:
+            self.program.line(drop if unchanged(default, value.constant) else keep)
+        elif value.defined and not emitter.known(default).defined:
+            self.program.line(keep)
+        else:
+            differs = _differ(emitter.constant(default), value.text, self.symbol._sort)
+            self.program.include([f"if {differs}: {keep}", f"else: {drop}"])
+
+
+class Certain(Slot):
+    """One update that is made whenever this code is reached."""
+
+    key = value = Value("undef")  # if the update is left to the interpreter, no commit is reached
+    is_sure_to_change = False
+
+    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+        self.key, self.value = self.kept(key) if self.symbol.arity else key, self.kept(value)
+
+    def changes(self) -> str:
+        if self.is_sure_to_change:
+            return "True"
+        if self.symbol.arity:
+            return self._entry_changes(self.key.text, self.value.text)
+        return _differ(self.local, self.value.text, self.symbol._sort)
+
+    def commit(self) -> None:
+        if self.symbol.arity:
+            self._put(self.key.text, self.value)
+        else:
+            self.program.line(f"{self.local} = {self.value.text}")
+
+
+class Variable(Slot):
+    """A variable that is written at most once, or whose shared updates add up in any order."""
+
+    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+        super().__init__(emitter, symbol)
+        old = emitter.variable_read(symbol)
+        self.new = old._replace(text=self.program.temporary(old.text))
+
+    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+        self.program.line(f"{self.new.text} = {value.text}")
+
+    def share(self, key: Value, operator: Operator, operands: list[Value], rule: Tree) -> None:
+        self.assign(key, self._result(self.new, operator, operands), rule)
+
+    def changes(self) -> str:
+        return _differ(self.local, self.new.text, self.symbol._sort)
+
+    def commit(self) -> None:
+        self.program.line(f"{self.local} = {self.new.text}")
+
+
+class Contested(Variable):
+    """A variable with several assignments, which must agree."""
+
+    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+        super().__init__(emitter, symbol)
+        self.written = self.program.temporary("False")
+
+    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+        new, text = self.new.text, self.emitter.named(value).text
+        self.program.line(f"if not {self.written}: {self.written} = True; {new} = {text}")
+        self.program.line(f"elif {new} != {text}: return")
+
+
+class Keyed(Slot):
+    """A function whose assignments must agree at each key."""
+
+    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+        super().__init__(emitter, symbol)
+        self.pending = self.program.temporary("{}")
+
+    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+        text = self.emitter.named(value).text
+        self.program.line(f"if {self.pending}.setdefault({key.text}, {text}) != {text}: return")
+
+    def changes(self) -> str:
+        emitter = self.emitter
+        table, default = emitter.table(self.symbol), emitter.constant(self.symbol._default)
+        return f"({self.pending} and {emitter.call(_any_differs, table, default, self.pending)})"
+
+    def commit(self) -> None:
+        key, value = self.program.temporary(), self.program.temporary()
+        with self.program.block(f"for {key}, {value} in {self.pending}.items()"):
+            self._put(key, Value(value))
+
+
+class _Collecting(Slot):
+    """Any updates at all, for the collapse itself to merge."""
+
+    updates: str
+
+    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+        update = self.emitter.update_text(self.symbol, key, None, value, rule)
+        self.program.line(f"{self.updates}.append({update})")
+
+    def share(self, key: Value, operator: Operator, operands: list[Value], rule: Tree) -> None:
+        emitter = self.emitter
+        update = emitter.update_text(self.symbol, key, operator, emitter.tuple_of(operands), rule)
+        self.program.line(f"{self.updates}.append({update})")
+
+
+class CollectedVariable(_Collecting, Variable):
+    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+        super().__init__(emitter, symbol)
+        self.updates = self.program.temporary("[]")
+
+    def close(self) -> None:
+        with self.program.block(f"if {self.updates}"):
+            new = Value(self.emitter.call(collapsed, self.local, self.updates), depth=1)
+            self.program.line(f"{self.new.text} = {self.emitter.storable(self.symbol, new).text}")
+
+
+class CollectedFunction(_Collecting, Keyed):
+    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+        super().__init__(emitter, symbol)
+        self.updates = self.program.temporary("[]")
+
+    def close(self) -> None:
+        merged = self.emitter.call(_by_key, self.emitter.table(self.symbol), self.updates)
+        self.program.line(f"if {self.updates}: {self.pending} = {merged}")
+
+
+def slot_for(emitter: LoopEmitter, symbol: Symbol, writes: Writes) -> Slot:
+    """The cheapest slot for updates that may or may not be made."""
+    only_assigned = writes.operators == {None}
+    if writes.repeated and writes.sequenced and not (symbol.arity and only_assigned):
+        raise Unsupported  # what a SEQ amounts to beside other updates is the interpreter's to say
+    if symbol.arity:
+        return (Keyed if only_assigned or not writes.repeated else CollectedFunction)(
+            emitter, symbol
+        )
+    if not writes.repeated or _add_up_exactly(symbol, writes):
+        return Variable(emitter, symbol)
+    return (Contested if only_assigned else CollectedVariable)(emitter, symbol)
+
+
+def _add_up_exactly(symbol: Symbol, writes: Writes) -> bool:
+    """Whether applying the updates as they come gives what their collapse would."""
+    built_in = [o.sharing for o in writes.operators if o and o.sharing and not o.user_function]
+    is_one_family = (
+        len(built_in) == len(writes.operators) and len({s.family for s in built_in}) == 1
+    )
+    return is_one_family and symbol._sort in (INT, BOOL)
+
+
+def _any_differs(table: Table, default: Any, pending: Table) -> bool:
+    for key, value in pending.items():
+        old = table.get(key, default)
+        if old is not value and old != value:
+            return True
+    return False
+
+
+def _by_key(table: Table, updates: Sequence[Update]) -> Table:
+    groups: dict[Any, list[Update]] = {}
+    for update in updates:
+        groups.setdefault(update[1], []).append(update)
+    default = updates[0][0]._default
+    return {key: collapsed(table.get(key, default), group) for key, group in groups.items()}

@@ -1,0 +1,403 @@
+"""Terms as Python expressions, each preceded by the statements that it needs."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from enum import Enum
+from typing import Any, NamedTuple
+
+from ..._background import term_operators as operators
+from ..._syntax.code import QUANTIFIERS, Code, Symbol, constant, is_location
+from ..._syntax.inference import key_sort, sum_sort
+from ..._syntax.operator import Operator
+from ..._syntax.quoting import hole_term, spliced
+from ..._syntax.scope import binding, facts, is_hole, parts, with_new_parts
+from ..._syntax.sorts import (
+    ANY,
+    BOOL,
+    FLOAT,
+    INT,
+    TREE,
+    Sort,
+    admits,
+    element_sort,
+    exact_types,
+    join,
+    members,
+    set_of,
+    shallow,
+    sort_of_value,
+    widened,
+    within,
+)
+from ..._trees.tree import Tree
+from ..._values.atoms import undef
+from ..._values.containers import FrozenSet
+from ..._values.errors import Fault, LimitError
+from .program import Program, Unsupported
+
+_NUMBER = join([BOOL, INT, FLOAT])
+_DEEPEST_EXPRESSION = 20
+_UNKNOWN: Any = object()
+sort_within = functools.lru_cache(maxsize=1024)(within)
+
+
+class Value(NamedTuple):
+    """A Python expression, and what is sure about its value."""
+
+    text: str
+    sort: Sort = ANY
+    defined: bool = False
+    depth: int = 0  # 0 for a name, which may be used twice
+    constant: Any = _UNKNOWN
+
+    @property
+    def is_constant(self) -> bool:
+        return self.constant is not _UNKNOWN
+
+
+class TermEmitter:
+    """Subclasses say where the state is, and how to reach the interpreter.
+
+    A term is `needed` where its being undef would stop the step anyway, so the code need not carry
+    undef along and may simply fail. Speculating code treats nearly every term that way.
+    """
+
+    speculates = False
+
+    def __init__(self) -> None:
+        self.program = Program()
+        self.variables: dict[int, Value] = {}
+
+    def variable_read(self, symbol: Symbol) -> Value:
+        raise NotImplementedError
+
+    def table(self, symbol: Symbol) -> str:
+        raise NotImplementedError
+
+    def interpreted(self, term: Code[Any]) -> Value:
+        """Hand a term to the interpreter."""
+        return self.named(Value(f"cx.term({self.constant(term)}, {self.scope(term)})", depth=1))
+
+    def scope(self, node: Any) -> str:
+        """The interpreter's dict of the variables that are free in a term or rule."""
+        pairs = [f"{number}: {self.variables[number].text}" for number in sorted(facts(node).free)]
+        return f"{{{', '.join(pairs)}}}"
+
+    def constant(self, value: object) -> str:
+        return self.program.constant(value)
+
+    def call(self, function: Callable[..., Any], *arguments: str) -> str:
+        return f"{self.constant(function)}({', '.join(arguments)})"
+
+    def named(self, value: Value) -> Value:
+        if not value.depth:
+            return value
+        return value._replace(text=self.program.temporary(value.text), depth=0)
+
+    def defined(self, value: Value) -> Value:
+        if not value.defined:
+            value = self.named(value)._replace(defined=True)
+            self.program.give_up_if(f"{value.text} is undef")
+        return value
+
+    def of_sort(self, value: Value, sort: Sort) -> Value:
+        if admits(sort, value.constant) if value.is_constant else sort_within(value.sort, sort):
+            return value
+        value = self.named(value)
+        self.program.give_up_if(
+            f"type({value.text}) not in {self.constant(exact_types(sort))} "
+            f"and not {self.call(admits, self.constant(sort), value.text)}"
+        )
+        return value._replace(sort=sort)
+
+    def needed(self, term: Any) -> Value:
+        return self.defined(self.term(term, needed=True))
+
+    def condition(self, guard: Any) -> Value:
+        return self.of_sort(self.needed(guard), BOOL)
+
+    def term(self, term: Any, *, needed: bool = False) -> Value:
+        if not isinstance(term, Code) or term.form == "const":
+            return self.known(term.value if isinstance(term, Code) else term)
+        if isinstance(term, Symbol):
+            return self.variable_read(term)
+        if term.form == "var":
+            return self.variables[term.value]
+        if self.program.is_deep:
+            return self.interpreted(term)
+        value = self._form(term, needed)
+        return self.named(value) if value.depth > _DEEPEST_EXPRESSION else value
+
+    def known(self, value: Any) -> Value:
+        is_literal = type(value) in (bool, int, str) or isinstance(value, Enum)
+        sort = Sort("literal", (type(value), value)) if is_literal else sort_of_value(value)
+        return Value(self.constant(value), sort, value is not undef, 0, value)
+
+    def _form(self, term: Code[Any], needed: bool) -> Value:
+        form, args = term.form, term.args
+        if form in operators.DECIDED_BY:
+            return self._connective(term, needed)
+        if isinstance(term.value, Operator):
+            if term.value.wants_node and is_location(args[0]):
+                return self.interpreted(term)
+            return self._operation(term.value, args, needed)
+        if form == "read" and isinstance(args[0], Symbol):
+            return self.strictly(args[1:], needed, lambda values: self._read(args[0], values))
+        if form == "keys" and isinstance(args[0], Symbol):
+            keys = self.call(FrozenSet, self.table(args[0]))
+            return Value(keys, set_of(key_sort(args[0])), True, 1)
+        if form == "tuple":
+            return self.strictly(
+                args, needed, lambda values: self.tuple_of(self.all_defined(values))
+            )
+        if form == "cond":
+            return self._cond(term, needed)
+        if form == "quote":
+            return self._quote(term)
+        return self._quantified(term) if form in QUANTIFIERS else self.interpreted(term)
+
+    def all_defined(self, values: Sequence[Value]) -> list[Value]:
+        return [self.defined(value) for value in values]
+
+    def strictly(
+        self, terms: Sequence[Any], needed: bool, build: Callable[[list[Value]], Value]
+    ) -> Value:
+        """`undef` if one of the terms is, and otherwise what `build` makes of their values."""
+        values = [self.term(term, needed=needed) for term in terms]
+        if needed or self.speculates or all(value.defined for value in values):
+            return build(values)
+        values = [self.named(value) for value in values]
+        doubts = [f"{value.text} is not undef" for value in values if not value.defined]
+        result = self.program.temporary("undef")
+        with self.program.block(f"if {' and '.join(doubts)}"):
+            built = build([value._replace(defined=True) for value in values])
+            self.program.line(f"{result} = {built.text}")
+        return Value(result, built.sort)
+
+    def tuple_of(self, values: Sequence[Value]) -> Value:
+        sort = shallow(Sort("tuple", tuple([value.sort for value in values])))
+        text = "".join([f"{value.text}, " for value in values])
+        return Value(f"({text})", sort, True, _above(values))
+
+    def key(self, symbol: Symbol, arguments: Sequence[Value]) -> Value:
+        """A key of the symbol's sort, with no `undef` in it."""
+        values = self.all_defined(arguments)
+        if len(values) == symbol.arity != 1:
+            sorts = key_sort(symbol).parts
+            return self.tuple_of([self.of_sort(v, s) for v, s in zip(values, sorts, strict=True)])
+        key = self.of_sort(values[0], key_sort(symbol))
+        if symbol.arity > 1:
+            key = self.named(key)
+            self.program.give_up_if(
+                " or ".join([f"{key.text}[{i}] is undef" for i in range(symbol.arity)])
+            )
+        return key
+
+    def _read(self, symbol: Symbol, arguments: Sequence[Value]) -> Value:
+        key = self.key(symbol, arguments)
+        if symbol.arity:
+            return self.entry(symbol, key)
+        self.named(key)  # the empty tuple, but its term may fail
+        return self.variable_read(symbol)
+
+    def entry(self, symbol: Symbol, key: Value) -> Value:
+        text = f"{self.table(symbol)}.get({key.text}, {self.constant(symbol._default)})"
+        # A table with another default can still hold undef, so no entry is sure to be defined.
+        return Value(text, symbol._sort, False, key.depth + 1)
+
+    def _operation(self, operator: Operator, args: Sequence[Any], needed: bool) -> Value:
+        if not operator.strict:
+            # Comparing with undef shows that the user expects it, so here is no place to speculate.
+            outer = self.speculates
+            self.speculates = outer and not any(arg is undef for arg in args)
+            try:
+                return self.applied(operator, [self.term(arg) for arg in args])
+            finally:
+                self.speculates = outer
+        whole = args[-1] if operator in (operators.IS_IN, operators.SIZE) else None
+        if isinstance(whole, Code) and whole.form == "keys" and isinstance(whole.args[0], Symbol):
+            table = Value(self.table(whole.args[0]), set_of(ANY), True)  # it has those very keys
+            return self.strictly(args[:-1], needed, lambda v: self.applied(operator, [*v, table]))
+        return self.strictly(args, needed, lambda values: self.applied(operator, values))
+
+    def applied(self, operator: Operator, values: Sequence[Value]) -> Value:
+        """An operator's result. The code fails if it is strict and an argument is undef."""
+        sorts = tuple([value.sort for value in values])
+        python_refuses_undef = operator.python and all(sort_within(s, _NUMBER) for s in sorts)
+        if operator.strict and not python_refuses_undef:
+            values = self.all_defined(values)
+        texts, depth = [value.text for value in values], _above(values)
+        sort = _result_sort(operator, tuple(map(_widened, sorts)))
+        if operator is operators.NOT:
+            return Value(f"(not {self.of_sort(values[0], BOOL).text})", BOOL, True, depth)
+        if operator is operators.ITEM and sorts[0].kind in ("tuple", "sequence"):
+            index, items = values[1].constant, sorts[0].parts
+            if (
+                sorts[0].kind == "tuple"
+                and type(index) is int
+                and -len(items) <= index < len(items)
+            ):
+                sort = items[index]
+            return Value(f"{texts[0]}[{texts[1]}]", sort, False, depth)
+        if operator.python:
+            return Value(f"({operator.python.format(*texts)})", sort, not operator.partial, depth)
+        return Value(self.call(operator.function, *texts), sort, not operator.partial, depth)
+
+    def _connective(self, term: Code[Any], needed: bool) -> Value:
+        program, operator = self.program, term.value
+        left = self.term(term.args[0], needed=needed)
+        left = self.defined(left) if needed else left
+        with program.aside() as statements:
+            right = self.term(term.args[1], needed=needed)
+            right = self.defined(right) if needed else right
+        are_flags = sort_within(left.sort, BOOL) and sort_within(right.sort, BOOL)
+        if are_flags and left.defined and not statements:
+            text = f"({operator.notation.format(left.text, right.text)})"
+            return Value(text, BOOL, right.defined, _above([left, right]))
+        result, decided = program.temporary(left.text), operators.DECIDED_BY[term.form]
+        with program.block(f"if {result} is not {decided} and {result} is not undef"):
+            program.include(statements)
+            if are_flags:
+                program.line(f"{result} = {right.text}")
+            else:
+                other = self.named(right).text
+                combined = self.call(operator.function, result, other)
+                program.line(f"{result} = undef if {other} is undef else {combined}")
+        sort = (
+            BOOL
+            if are_flags
+            else _result_sort(operator, (_widened(left.sort), _widened(right.sort)))
+        )
+        return Value(result, sort, left.defined and right.defined)
+
+    def _cond(self, term: Code[Any], needed: bool) -> Value:
+        return self.strictly(term.args[:1], needed, lambda v: self._either(v[0], term, needed))
+
+    def _either(self, test: Value, term: Code[Any], needed: bool) -> Value:
+        program, test, arms = self.program, self.of_sort(self.defined(test), BOOL), []
+        for arm in term.args[1:]:
+            with program.aside() as statements:
+                arms.append((self.term(arm, needed=needed), statements))
+        (then, before_then), (otherwise, before_otherwise) = arms
+        sort, defined = join([then.sort, otherwise.sort]), then.defined and otherwise.defined
+        if not before_then and not before_otherwise:
+            text = f"({then.text} if {test.text} else {otherwise.text})"
+            return Value(text, sort, defined, _above([test, then, otherwise]))
+        result = program.temporary()
+        for header, (value, statements) in zip((f"if {test.text}", "else"), arms, strict=True):
+            with program.block(header):
+                program.include(statements)
+                program.line(f"{result} = {value.text}")
+        return Value(result, sort, defined)
+
+    @contextlib.contextmanager
+    def bound(self, variable: Code[Any], value: Value) -> Iterator[None]:
+        outer, self.variables = self.variables, {**self.variables, variable.value: value}
+        try:
+            yield
+        finally:
+            self.variables = outer
+
+    def elements(self, domain: Value) -> tuple[str, Value]:
+        """An expression for a domain's elements in order, and what is sure of each."""
+        sort = element_sort(domain.sort) or ANY
+        if not domain.is_constant:
+            return self.call(operators.elements, domain.text), Value("", sort)
+        try:
+            items = operators.elements(domain.constant)
+        except (Fault, LimitError):
+            raise Unsupported from None
+        defined = isinstance(items, range) or not any(item is undef for item in items)
+        return self.constant(items), Value("", sort, defined)
+
+    @contextlib.contextmanager
+    def each(self, variable: Code[Any], domain: Value, guard: Any = True) -> Iterator[Value]:
+        """The body of a loop over the elements for which the guard holds."""
+        items, element = self.elements(domain)
+        element = element._replace(text=self.program.temporary())
+        with self.program.block(f"for {element.text} in {items}"), self.bound(variable, element):
+            if guard is not True:
+                self.program.line(f"if not {self.condition(guard).text}: continue")
+            yield element
+
+    def fitting(self, variable: Code[Any], domain_term: Any, guard: Any) -> tuple[str, Value]:
+        """The name of a list of the distinct elements that fit, and what is sure of each."""
+        domain = self.named(self.needed(domain_term))
+        items, element = self.elements(domain)
+        is_distinct = all(member.kind in ("set", "map") for member in members(domain.sort))
+        if domain.is_constant:
+            whole = self.program.namespace[items]
+            is_distinct = isinstance(whole, range) or len(set(whole)) == len(whole)
+        if guard is not True:
+            items = self.program.temporary("[]")
+            with self.each(variable, domain, guard) as candidate:
+                self.program.line(f"{items}.append({candidate.text})")
+        return self.program.temporary(
+            items if is_distinct else f"[*dict.fromkeys({items})]"
+        ), element
+
+    def _quantified(self, term: Code[Any]) -> Value:
+        program, form = self.program, term.form
+        variable, domain_term, body, *rest = term.args
+        if form == "the":
+            found, element = self.fitting(variable, domain_term, body)
+            return Value(f"({found}[0] if len({found}) == 1 else undef)", element.sort, depth=1)
+        domain = self.needed(domain_term)
+        result = program.temporary({"sum": "0", "set": "[]"}.get(form) or str(form == "all"))
+        with self.each(variable, domain, body if form == "set" else True):
+            if form == "sum":
+                value = self.term(body, needed=True)
+                value = value if sort_within(value.sort, _NUMBER) else self.defined(value)
+                program.line(f"{result} = {operators.ADD.python.format(result, value.text)}")
+                return Value(result, sum_sort(value.sort), True)
+            if form == "set":
+                value = self.needed(rest[0])
+                program.line(f"{result}.append({value.text})")
+                return Value(self.call(FrozenSet, result), shallow(set_of(value.sort)), True, 1)
+            test = f"{'not ' * (form == 'all')}{self.condition(body).text}"
+            program.line(f"if {test}: {result} = {form == 'exists'}; break")
+            return Value(result, BOOL, True)
+
+    def _quote(self, term: Code[Any]) -> Value:
+        """A template: only the nodes above a hole are built again."""
+        (body,) = term.args
+        if isinstance(body, Code) and is_hole(body):
+            return self.term(hole_term(body))
+        try:
+            with self.program.aside(0) as statements:
+                text = self._filled(body)
+        except Unsupported:
+            return self.interpreted(term)
+        self.program.include(statements)
+        return Value(text, TREE if isinstance(body, Tree) else ANY, isinstance(body, Tree))
+
+    def _filled(self, node: Any) -> str:
+        if not facts(node).holes and not facts(node).free:
+            return self.constant(node)
+        if is_hole(node):
+            text = self.call(spliced, self.constant(node), self.term(hole_term(node)).text)
+        elif isinstance(node, Code) and node.form == "var":
+            text = self.call(constant, self.variables[node.value].text)
+        elif binding(node) or (isinstance(node, Code) and node.form == "quote"):
+            raise Unsupported  # these renumber variables and count quotes, which `fill` does
+        else:
+            filled = ", ".join([self._filled(part) for part in parts(node)])
+            text = self.call(with_new_parts, self.constant(node), f"[{filled}]")
+        return self.program.temporary(text)
+
+
+def _above(values: Sequence[Value]) -> int:
+    return 1 + max([value.depth for value in values], default=0)
+
+
+_widened = functools.lru_cache(maxsize=1024)(widened)
+
+
+def _result_sort(operator: Operator, sorts: tuple[Sort, ...]) -> Sort:
+    try:
+        return operator.result(sorts)
+    except Fault:  # more is known here than when the rule was checked; the step will report it
+        return ANY

@@ -1,0 +1,75 @@
+"""Runs one random machine on each engine, and compares all that a user can see."""
+
+import collections
+
+from rsasm_dsl import BuildError, RsasmError
+
+from .machines import INTS, Generator, maybe, sensor, tick
+
+LONG, SHORT = 30, 6
+
+
+def seen(run):
+    # The text tells 1 from 1.0 and from True, which equal states need not.
+    return run.steps, run.halted, str(run.state), str(run.rule), list(run.signature)
+
+
+def attempt(action):
+    try:
+        return str(action())
+    except RsasmError as error:
+        return f"{type(error).__name__}: {error}"
+
+
+def step_by_step(machine, engine, options, _):
+    run, story = machine.start(engine=engine, **options), []
+    for number in range(SHORT):
+        inputs = [sensor << number] * (number == 3)
+        story += [attempt(lambda inputs=inputs: run.step(*inputs)), seen(run)]
+    return story
+
+
+def whole_run(machine, engine, options, until):
+    """In several calls, since a run must also go on alike after a pause or an error."""
+    run, story = machine.start(engine=engine, **options), []
+    for steps, condition in (
+        (LONG, until),
+        (1, None),
+        (LONG * (3 if options["seed"] % 8 == 0 else 0) + 4, None),
+    ):
+        story += [attempt(lambda s=steps, c=condition: run.advance(s, c)), seen(run)]
+    return [*story, str(run.trace) if options["record"] else ""]
+
+
+def build(seed):
+    for variant in range(100):
+        generator = Generator(seed * 100 + variant)
+        try:
+            return generator, generator.machine()
+        except BuildError:  # the generator is free to write what the builders refuse
+            continue
+    raise AssertionError(f"no machine can be built from seed {seed}")
+
+
+def compare(seed):
+    """Gives how the reference run went, so that callers can see what the machines cover."""
+    generator, machine = build(seed)
+    options = {
+        "seed": seed,
+        "on_clash": generator.pick(["raise", "raise", "stutter"]),
+        "record": generator.chance(0.25),
+    }
+    until = generator.pick([None, None, None, tick >= 21, INTS[0] == 5, maybe + tick > 12])
+    for drive, engines in (step_by_step, ["compiler"]), (whole_run, ["auto", "compiler"]):
+        reference = drive(machine, "interpreter", options, until)
+        for engine in engines:
+            for wanted, got in zip(reference, drive(machine, engine, options, until), strict=True):
+                assert got == wanted, (
+                    f"seed {seed}, {drive.__name__} on {engine} with {options}, until {until}\n"
+                    f"{machine.rule}\nwanted {wanted}\n   got {got}"
+                )
+    steps, halted, _, rule, _ = reference[1]
+    ending = "halted" if halted else reference[0].partition(":")[0].partition(" ")[0].strip("<")
+    return collections.Counter(
+        {"machines": 1, "steps": steps, ending: 1, "rewritten": int(rule != str(machine.rule))}
+    )

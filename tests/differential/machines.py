@@ -1,0 +1,399 @@
+"""Random machines over every rule form: self-rewriting, clashing and failing ones among them."""
+
+import random
+from enum import Enum
+from fractions import Fraction
+from typing import Literal
+
+from rsasm_dsl import (
+    ALL,
+    ASSERT,
+    CHOOSE,
+    EXISTS,
+    FORALL,
+    IF,
+    IMPORT,
+    LET,
+    NEW_FUNC,
+    PAR,
+    SELF,
+    SEQ,
+    SET,
+    SKIP,
+    SUM,
+    THE,
+    WHILE,
+    Code,
+    Func,
+    Machine,
+    Symbol,
+    Tree,
+    Var,
+    background,
+    cond,
+    const,
+    drop,
+    op,
+    quote,
+    raise_,
+    size,
+    trees,
+    undef,
+    unquote,
+)  # fmt: skip
+
+
+class Colour(Enum):
+    RED = 1
+    GREEN = 2
+
+
+INTS = [Var[int](name, init=i) for i, name in enumerate("abcde")]
+MODES = ("idle", "busy", "done")
+tick, pc, fuel = Var[int]("tick", init=0), Var[int]("pc", init=0), Var[int]("fuel", init=0)
+maybe = Var[int]("maybe")
+flags = [Var[bool]("p", init=False), Var[bool]("q", init=True)]
+real, ratio = Var[float]("real", init=0.5), Var[Fraction]("ratio", init=Fraction(1, 2))
+anything = Var[object]("anything", init=1)
+mode = Var[Literal["idle", "busy", "done"]]("mode", init="idle")
+colour = Var[Colour]("colour", init=Colour.RED)
+word = Var[str]("word", init="")
+bag = Var[frozenset[int]]("bag", init=frozenset({1}))
+pair = Var[tuple[int, int]]("pair", init=(0, 1))
+book = Var[dict[int, int]]("book", init={0: 1})
+dense, sparse = Func[int, int]("dense", default=0), Func[int, int]("sparse")
+grid = Func[int, int, bool]("grid", default=False)
+loose = Func.untyped("loose", 1)
+sensor = Var[int]("sensor", init=0, monitored=True)
+stored = Var[Tree]("stored", init=drop(SKIP))
+formula = Var[Code[int]]("formula", init=drop(INTS[0] + 1))
+newest = Var[Symbol]("newest", init=drop(loose))
+doc = Var[Tree]("doc", init=trees.label_hedge("doc", trees.leaf("a", 1), trees.leaf("b", 2)))
+PARTS = ("left", "right")
+
+
+@background
+def digit(n: int) -> int:
+    if n == 13:
+        raise ValueError("unlucky")
+    return n % 5
+
+
+@background
+def adder(n: int) -> Tree:
+    return drop(PAR(INTS[1] << op.add(i) for i in range(n % 3)))
+
+
+gcd_like = op.define(lambda old, n: (old + 2 * n) % 11, commutative=True)
+shift = op.define(lambda old, n: (2 * old + n) % 11)
+
+
+class Generator:
+    def __init__(self, seed):
+        self.random = random.Random(seed)
+        self.pick = self.random.choice
+        # Each machine has its own taste, or nearly all would fail in their first step.
+        self.risk = self.pick([0, 0, 0.01, 0.05, 0.2])
+        self.reflects = self.pick([0, 0, 0.1, 0.3])
+        self.tunes = self.pick([0, 0, 0.15])
+        self.prefers_sharing = self.pick([0.1, 0.4, 0.9])
+        self.bound, self.holes, self.in_while = [], None, False
+        self.written = []
+
+    def chance(self, probability):
+        return self.random.random() < probability
+
+    def within(self, make):
+        def body(variable):
+            self.bound.append(variable)
+            try:
+                return make()
+            finally:
+                self.bound.pop()
+
+        return body
+
+    def small(self):
+        return self.random.randrange(4)
+
+    def number(self, depth=2):
+        if self.holes is not None and self.chance(0.3):
+            outer, self.bound, self.holes = (self.bound, self.holes), list(self.holes), None
+            try:
+                return unquote(self.pick([tick % 4, tick // 3 % 3, self.number(1)]))
+            finally:
+                self.bound, self.holes = outer
+        if self.chance(self.risk):
+            return self.pick(
+                [
+                    lambda: maybe,
+                    lambda: anything,
+                    lambda: sparse[self.number(0)],
+                    lambda: loose[self.number(0)],
+                    lambda: book[self.number(0)],
+                    lambda: pair[self.number(0)],
+                    lambda: 12 // self.number(1),
+                    lambda: digit(tick + self.small()),
+                    lambda: THE(self.domain(), self.within(lambda: self.test(0))),
+                    lambda: cond(self.test(0), undef, 1),
+                    lambda: self.number(0) ** (self.number(0) % 3 - 1),
+                ]
+            )()
+        if depth <= 0:
+            return self.pick([*INTS, *self.bound * 3, tick % 7, pc, sensor, const(self.small())])
+
+        def inner():
+            return self.number(depth - 1)
+
+        return self.pick(
+            [
+                inner,
+                lambda: (inner() + inner()) % 9,
+                lambda: (inner() * inner() - self.small()) % 7,
+                lambda: abs(-inner()) // 2,
+                lambda: inner() + 1 if self.chance(0.3) else inner(),
+                lambda: dense[inner() % 4],
+                lambda: pair[self.small() % 2],
+                lambda: size(self.pick([bag, dense.keys(), grid.keys(), book, bag - {1}])),
+                lambda: cond(self.test(depth - 1), inner(), inner()),
+                lambda: cond(maybe + 1 == undef, 0, maybe),
+                lambda: cond(sparse[sparse[inner()]] != undef, 1, 2),
+                lambda: SUM(self.domain(), self.within(inner)) % 9,
+                lambda: digit(inner() % 9),
+                lambda: raise_(formula) % 9 if self.reflects else inner(),
+            ]
+        )()
+
+    def test(self, depth=2):
+        def number():
+            return self.number(min(depth, 1))
+
+        choices = [
+            lambda: self.pick(flags),
+            lambda: number() < number(),
+            lambda: number() >= self.small(),
+            lambda: number() != number(),
+            lambda: tick % self.pick([2, 3, 20]) == self.small() % 2,
+            lambda: mode == self.pick(MODES),
+            lambda: colour == Colour.RED,
+            lambda: number().is_in(self.pick([bag, sparse.keys(), (1, 2), range(2)])),
+            lambda: grid[number() % 2, self.small()],
+            lambda: grid[pair],
+            lambda: (maybe != undef) & (maybe > 1),
+            lambda: real > 1,
+            lambda: anything == self.pick([1, "a", undef]),
+        ]
+        if depth > 0:
+            choices += [
+                lambda: self.test(depth - 1) & self.test(depth - 1),
+                lambda: self.test(depth - 1) | self.test(depth - 1),
+                lambda: ~self.test(depth - 1),
+                lambda: self.pick([EXISTS, ALL])(self.domain(), self.within(lambda: self.test(0))),
+            ] * 2
+        return anything & flags[1] if self.chance(self.risk / 4) else self.pick(choices)()
+
+    def domain(self):
+        if self.chance(self.risk / 2):
+            return self.pick([anything, (1, undef), (maybe, 2)])
+        return self.pick(
+            [range(3), (2, 0, 2), {3, 1}, (), bag, bag | {0}, dense.keys(), book, (INTS[0], 1)]
+        )
+
+    def variable(self):
+        unwritten = [v for v in INTS if not any(v is w for w in self.written)]
+        variable = self.pick(unwritten if unwritten and self.chance(0.9) else INTS)
+        self.written.append(variable)
+        return variable
+
+    def shared_update(self):
+        number = self.number
+        return self.pick(
+            [
+                lambda: INTS[4] << self.pick([op.add, op.sub])(number(1) % 5),
+                lambda: self.variable() << self.pick([op.min, op.max, gcd_like, shift])(number(1)),
+                lambda: self.variable() << op.mul(self.pick([1, -1])),
+                lambda: dense[number(1) % 4] << op.add(self.pick([1, -1])),
+                lambda: flags[0] << self.pick([op.and_, op.or_])(self.test(0)),
+                lambda: real << op.add(self.pick([0.1, 0.7, -0.3, 1])),
+                lambda: ratio << op.add(Fraction(1, 3)),
+                lambda: bag << self.pick([op.insert, op.remove])(number(1) % 5),
+                lambda: bag << op.union(SET(self.domain(), value=self.within(number)) & {0, 1, 2}),
+                lambda: book << self.pick([op.put(number(0) % 3, 1), op.delete(self.small())]),
+                lambda: word << op.add(self.pick("xy")),
+                lambda: (maybe if self.risk else INTS[4]) << op.add(1),
+                lambda: (anything if self.risk else real) << op.add(self.pick([1, 0.5])),
+            ]
+        )()
+
+    def assignment(self):
+        number = self.number
+        if self.chance(self.prefers_sharing):
+            return self.shared_update()
+        return self.pick(
+            [
+                lambda: self.variable() << number(),
+                lambda: self.variable() << number(),
+                lambda: (lambda v: v << v + 1)(self.variable()),
+                lambda: maybe << self.pick([undef, number(1), sparse[number(0)] + 1]),
+                lambda: self.pick([dense, sparse, loose])[number(1) % 4] << number(1),
+                lambda: self.pick([dense, sparse])[number(0)] << self.pick([0, 1, undef]),
+                lambda: grid[number(0) % 2, number(0)] << self.test(1),
+                lambda: grid[pair] << True,
+                lambda: self.pick(flags) << self.test(),
+                lambda: mode << self.pick([*MODES, cond(self.test(0), "busy", "done")]),
+                lambda: colour << self.pick(list(Colour)),
+                lambda: real << self.pick([real / 2, number(1), float("nan"), real, -0.0]),
+                lambda: anything << self.pick([1, True, 1.0, "a", (1, 2), undef, number(1), bag]),
+                lambda: pair << (number(0) % 2, number(1) % 4),
+                lambda: bag << SET(self.domain(), where=self.within(lambda: self.test(0))),
+            ]
+        )()
+
+    def quoted(self, make):
+        outer, self.holes = self.holes, list(self.bound)
+        try:
+            return quote(make())
+        finally:
+            self.holes = outer
+
+    def tuning(self):
+        part = SELF.part(self.pick(PARTS))
+        return (
+            part
+            << self.pick(
+                [
+                    lambda: self.quoted(self.assignment),
+                    lambda: self.quoted(lambda: self.rule(1)),
+                    lambda: quote(INTS[2] << 12 // unquote((tick + 30) // 3 % 17)),
+                    lambda: quote(INTS[2] << unquote(self.pick([anything, tick % 2, real]))),
+                    lambda: quote(mode << unquote(cond(tick < 25, "busy", word))),
+                    lambda: drop(INTS[2] << self.small() % 2),
+                ]
+            )()
+        )
+
+    def reflection(self):
+        def rule():
+            return self.quoted(lambda: self.rule(1))
+
+        def node():
+            return raise_(trees.children(trees.root(doc))[self.small() % 2])
+
+        def declare(symbol):
+            return PAR(newest << symbol, raise_(symbol)[self.number(0)] << 1)
+
+        return self.pick(
+            [
+                self.tuning,
+                lambda: SELF.part("list") << self.pick([op.left_extend, op.right_extend])(rule()),
+                lambda: SELF.part("list") << quote(PAR()),
+                lambda: SELF.part("left") << adder(self.number(0)),
+                lambda: SELF.part("left") << SELF.part("right"),
+                lambda: SELF.part("right") << trees.replace(SELF.part("right"), 1, tick % 3),
+                lambda: SELF.part("right") << quote(PAR(unquote(stored), self.assignment())),
+                lambda: IF(tick == 20).THEN(SELF.rule << rule()),
+                lambda: IF(tick == 18).THEN(SELF.part(self.pick(["left", "lost"])) << doc),
+                lambda: stored << rule(),
+                lambda: raise_(stored),
+                lambda: formula << self.quoted(lambda: self.number(1) + 0),
+                lambda: NEW_FUNC(self.pick([1, 1, tick % 2])).IN(declare),
+                lambda: raise_(newest)[self.number(0)] << self.number(1),
+                lambda: node() << trees.leaf("n", self.number(0)),
+                lambda: doc << op.right_extend(trees.leaf("m", self.small())),
+                lambda: self.variable() << size(trees.children(SELF.part("list"))),
+            ]
+        )()
+
+    def apart(self, make):
+        """A branch may write what the branches beside it do."""
+        before = list(self.written)
+        try:
+            return make()
+        finally:
+            self.written = before
+
+    def cases(self, inner):
+        """Many guards on one term, as a chain or as a PAR."""
+        subject = self.pick([pc, tick % 8, maybe, anything, sparse[tick % 3] + 1])
+        keys = [self.pick([*range(8), undef]) for _ in range(self.pick([2, 3, 7, 9]))]
+        like = self.random.random()
+
+        def arm(key):
+            if self.chance(like):
+                return PAR(pc << self.random.randrange(8), INTS[3] << (INTS[3] + len(str(key))) % 9)
+            return self.apart(self.assignment if len(keys) > 3 else inner)
+
+        if self.chance(0.5):
+            guards = [
+                (subject == k) & self.test(0) if self.chance(0.2) else subject == k for k in keys
+            ]
+            return PAR(IF(guard).THEN(arm(k)) for guard, k in zip(guards, keys, strict=True))
+        chain = IF(subject == keys[0]).THEN(arm(keys[0]))
+        for key in keys[1:]:
+            chain = chain.ELIF(subject == key).THEN(arm(key))
+        return chain.ELSE(inner()) if self.chance(0.5) else chain
+
+    def chain(self, inner):
+        chain = IF(self.test()).THEN(self.apart(inner))
+        for _ in range(self.pick([0, 0, 1, 2, 14 * self.chance(0.1)])):
+            chain = chain.ELIF(self.test(1)).THEN(self.apart(self.assignment))
+        return chain.ELSE(inner()) if self.chance(0.5) else chain
+
+    def ranging(self, form, inner):
+        ranging = form(self.domain())
+        if self.chance(0.5):
+            ranging = ranging.WHERE(self.within(lambda: self.test(1)))
+        return ranging.DO(self.within(inner))
+
+    def bounded_loop(self, inner):
+        if self.in_while:
+            return inner()
+        self.in_while = True
+        try:
+            return SEQ(fuel << self.small(), WHILE(fuel > 0).DO(fuel << fuel - 1, inner()))
+        finally:
+            self.in_while = False
+
+    def rule(self, depth):
+        if self.holes is None and self.chance(self.tunes):
+            return self.tuning()
+        if self.chance(self.reflects) and not (self.holes is not None and self.chance(0.8)):
+            return self.reflection()
+        if depth <= 0:
+            return self.assignment()
+
+        def inner():
+            return self.rule(depth - 1)
+
+        return self.pick(
+            [
+                self.assignment,
+                lambda: PAR(inner() for _ in range(self.small())),
+                lambda: PAR(inner(), inner()),
+                lambda: self.chain(inner),
+                lambda: self.chain(inner),
+                lambda: self.cases(inner),
+                lambda: LET(self.number()).IN(self.within(inner)),
+                lambda: self.ranging(FORALL, self.pick([inner, self.shared_update])),
+                lambda: FORALL(range(3)).DO(lambda i: dense[i] << (dense[(i + 1) % 3] + tick) % 3),
+                lambda: self.ranging(CHOOSE, inner),
+                lambda: self.ranging(CHOOSE, inner).IFNONE(inner()),
+                lambda: IMPORT(lambda e: PAR(loose[self.small() + 4] << e, inner())),
+                lambda: IMPORT(lambda _: inner()),
+                lambda: SEQ(self.apart(inner) for _ in range(self.small())),
+                lambda: self.bounded_loop(inner),
+                lambda: ASSERT((tick < 22) | self.test(1), "generated"),
+            ]
+        )()
+
+    def machine(self):
+        rules = [self.rule(self.pick([1, 2, 2, 3])) for _ in range(self.pick([1, 1, 2, 3]))]
+        if self.reflects or self.tunes:
+            rules += [self.rule(self.small() % 2).named(name) for name in PARTS]
+            rules.append(PAR().named("list"))
+        if self.chance(0.8):
+            rules.append(tick << tick + 1)
+        self.random.shuffle(rules)
+        invariants = {"generated": (tick < 19) | self.test(1)} if self.chance(0.15) else {}
+        declared = [tick, sensor, maybe, anything, *INTS]
+        return Machine(rules, signature=declared, invariants=invariants)
