@@ -69,6 +69,10 @@ class Update:
     def __hash__(self) -> int:
         return hash((self._step, self._change[:2]))
 
+    def _made_by(self, writers: list[Any]) -> Update:
+        """The same update, credited to only some of the members of its multiset."""
+        return Update(self._step, (*self._change[:5], writers))
+
     def _headline(self) -> str:
         if self.symbol is SELF_SYMBOL:
             return "self is rewritten" if self._change[4] else "self is written, unchanged"

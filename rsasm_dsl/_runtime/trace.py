@@ -88,7 +88,9 @@ class Trace(Sequence[Step]):
                 change = next(filter(is_there, (*changes, *inputs)))
                 writers, path = node_writers(change, path, part)
                 if writers:
-                    return Update(self._history.position.steps + index + 1, (*change[:5], writers))
+                    return Update(self._history.position.steps + index + 1, change)._made_by(
+                        writers
+                    )
         return None
 
     def _place(self, term: Any) -> tuple[Place, str | None]:

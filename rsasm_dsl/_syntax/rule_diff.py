@@ -78,10 +78,8 @@ def _pruned(old: Tree, new: Tree) -> tuple[Tree, Tree]:
     """Both rules without those members of long lists that are too far from a change to be shown."""
     if old.label != new.label or not old.children or not new.children:
         return old, new
-    pairs: list[tuple[Tree, Tree]] = []
     if old.label not in LISTS or len(old.children) == len(new.children) == 1:
-        for a, b in zip(old.children, new.children, strict=True):
-            pairs.append(_pruned(a, b))
+        pairs = [_pruned(x, y) for x, y in zip(old.children, new.children, strict=True)]
         before, after = zip(*pairs, strict=True)
         return with_children(old, before), with_children(new, after)
     kept_old: list[Tree] = []

@@ -11,7 +11,7 @@ from .._engine.rewriting import settle
 from .._engine.store import Store
 from .._engine.term_interpreter import Variables
 from .._engine.transition import apply
-from .._engine.updates import Change
+from .._engine.updates import Update
 from .._runtime.history import History
 from .._runtime.setup import highest_fresh
 from .._syntax.shapes import LISTS, unwrapped
@@ -28,7 +28,7 @@ class OutOfEffort(Exception):
 
 
 class Firing:
-    """Evaluates steps until it has spent its effort, counted in rules and guards."""
+    """Evaluates steps until it has spent its effort, counted in rules and terms."""
 
     def __init__(self, history: History, effort: int) -> None:
         self.history = history
@@ -48,8 +48,8 @@ class Firing:
             watcher.draws, watcher.effort, watcher.visit = draws, self.effort, _Visit(None, root)
             try:
                 watcher.rule(store.self_tree.children[1], {})
-                if not watcher.chose or _outcome(settle(watcher.updates, store)) == _outcome(
-                    settle(updates, store)
+                if not watcher.chose or _outcome(watcher.updates, store) == _outcome(
+                    updates, store
                 ):
                     return watcher.fired
             except RsasmError as error:
@@ -63,8 +63,8 @@ class Firing:
         return None
 
 
-def _outcome(changes: Sequence[Change]) -> dict[Any, Any]:
-    return {(change[0].name, change[1]): change[3] for change in changes}
+def _outcome(updates: Sequence[Update], store: Store) -> dict[Any, Any]:
+    return {(change[0].name, change[1]): change[3] for change in settle(updates, store)}
 
 
 class _Visit:
@@ -120,9 +120,12 @@ class _Watcher(Interpreter):
             self.fired.update(rows, visit.block.tail)
 
     def holds(self, guard: Any, variables: Variables) -> bool:
-        self._spend()
         self.took_first = super().holds(guard, variables)
         return self.took_first
+
+    def term(self, term: Any, variables: Variables) -> Any:
+        self._spend()
+        return super().term(term, variables)
 
     def pick(self, candidates: Sequence[Any]) -> Any:
         self.took_first = bool(candidates)

@@ -76,7 +76,7 @@ def state_html(state: Readers) -> str:
     # A large function must not crowd out the symbols that come after it.
     most = _ENTRIES if len(locations) > _LOCATIONS else _LOCATIONS
     counts: dict[str, int] = {}
-    rows = []
+    rows: list[tuple[str, str]] = []
     for symbol, key, value in locations:
         counts[symbol.name] = counts.get(symbol.name, 0) + 1
         if counts[symbol.name] <= most and len(rows) < _LOCATIONS:

@@ -64,7 +64,7 @@ def runs(line: Line) -> Runs:
     room = _WIDEST_LINE
     for piece in filter(None, line.pieces):
         kind = "S" if piece[0] in "\"'" else "P"
-        kind = {Keyword: "K", Comment: "C"}.get(type(piece), kind)  # type: ignore[call-overload]
+        kind = {Keyword: "K", Comment: "C"}.get(type(piece), kind)
         if found and found[-1][0] == kind:
             found[-1] += piece[:room]
         else:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from .._engine.context import RULE_PLACE
+from .._runtime.authorship import node_writers
 from .._runtime.step import Update
 from .._runtime.trace import Trace
 from .._syntax.code import SELF_SYMBOL
@@ -21,7 +23,7 @@ from .weave import TooLong, Weave
 STEPS = 100_000
 SIZE = 12_000_000  # characters, roughly; the report ends with the step that passes it
 RULE_LINES = 150_000
-EFFORT = 2_000_000  # rules and guards evaluated to find what fired
+EFFORT = 6_000_000  # rules and terms evaluated to find what fired
 
 
 def report_data(trace: Trace) -> dict[str, Any]:
@@ -38,17 +40,13 @@ class _Collector:
         self.texts: Pool[str] = Pool()
         self.timelines = Timelines(self.first, self.texts)
         self.symbols = [(symbol, 0) for symbol in self.first.signature.symbols()]
-        self.weave = Weave(self._symbol_names(), RULE_LINES)
+        self.weave = Weave({symbol.name for symbol, _ in self.symbols}, RULE_LINES)
         self.rule_ends: int | None = None  # the first step whose rule is left out
         self.rewrites: list[tuple[int, int, int]] = []  # step, writer, lines of the rule
         self.firing: Firing | None = Firing(self.history, EFFORT)
         self.row_sets: Pool[tuple[int, ...]] = Pool()
         self.fired = [-1]  # for each step, the number of its set of rows
         self.fired_size = 0
-
-    def _symbol_names(self) -> list[str]:
-        last = self.history.seek(self.trace._indexes[:STEPS].stop)
-        return [symbol.name for symbol in last.signature.symbols()]
 
     def collect(self) -> dict[str, Any]:
         self._rewrite(self.first.self_tree, 0, "")
@@ -62,7 +60,7 @@ class _Collector:
             for prefix, updates in ("input ", step.inputs), ("", step.updates):
                 for update in updates:
                     if update._change[4]:
-                        self._record(update, steps, prefix + update._where())
+                        self._record(update, steps, prefix)
         if steps < len(self.trace):
             self.notes.insert(
                 0,
@@ -71,12 +69,15 @@ class _Collector:
             )
         return self._as_data(steps)
 
-    def _record(self, update: Update, step: int, writer: str) -> None:
+    def _record(self, update: Update, step: int, prefix: str) -> None:
         if update.symbol is SELF_SYMBOL:
-            self.symbols += [(s, step) for s in added_symbols(update.previous, update.value)]
-            self._rewrite(update.value, step, writer)
+            for symbol in added_symbols(update.previous, update.value):
+                self.symbols.append((symbol, step))
+                self.weave.symbol_names.add(symbol.name)
+            writers, _ = node_writers(update._change, RULE_PLACE[2], None)
+            self._rewrite(update.value, step, update._made_by(writers)._where())
         else:
-            self.timelines.record(update, step, writer)
+            self.timelines.record(update, step, prefix + update._where())
 
     def _rewrite(self, self_tree: Tree, step: int, writer: str) -> None:
         if self.rule_ends is None:

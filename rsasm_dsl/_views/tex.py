@@ -12,9 +12,15 @@ _DEEPEST_INDENT = 16  # further in, no room would be left for the text
 _LONGEST_UNBROKEN = 20
 _WIDEST_SOURCE_LINE = 100
 
+_OPENING = "\\begin{flushleft}\\setlength{\\parskip}{0pt}\\frenchspacing\n"
+# The paper's sign for a partial assignment is in amssymb, which the document may not load.
+_ARROWS = r"""\providecommand{\leftleftarrows}{\mathrel{\rlap{\raisebox{.4ex}{$\leftarrow$}}%
+  \raisebox{-.4ex}{$\leftarrow$}}}
+"""
+
 _OPERATORS = {
     ":=": ":=",
-    "<<=": r"\Leftarrow",
+    "<<=": r"\leftleftarrows",
     "=": "=",
     "!=": r"\neq",
     "<": "<",
@@ -54,8 +60,9 @@ _ACCENTS = dict(
 
 def rule_latex(rule: Tree) -> str:
     """One paragraph for each line, so that a long rule breaks across lines and pages."""
-    opening = [r"\begin{flushleft}", r"\setlength{\parskip}{0pt}\frenchspacing"]
-    return "\n".join([*opening, *map(_paragraph, rule_lines(rule)), "\\end{flushleft}\n"])
+    body = "\n".join(map(_paragraph, rule_lines(rule)))
+    arrows = _ARROWS if r"$\leftleftarrows$" in body else ""
+    return f"{_OPENING}{arrows}{body}\n\\end{{flushleft}}\n"
 
 
 def _paragraph(line: Line) -> str:
@@ -113,7 +120,7 @@ def _letter(letter: str, is_typewriter: bool) -> str:
         return f"$\\{_MATH[letter]}$"
     if letter in _LETTERS:
         return f"\\{_LETTERS[letter]}{{}}"
-    base, *marks = unicodedata.normalize("NFD", letter)
-    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    parts = unicodedata.normalize("NFD", letter)
+    if parts[0].isascii() and parts[0].isalpha() and parts[1:] in _ACCENTS:
+        return f"\\{_ACCENTS[parts[1]]}{{{parts[0]}}}"
     return f"\\textnormal{{[U+{ord(letter):04X}]}}\\allowbreak{{}}"

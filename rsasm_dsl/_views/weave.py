@@ -6,7 +6,6 @@ it changed, so a rule that changes at every step stays cheap.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from itertools import zip_longest
 
 from .._syntax.rule_diff import edits_between
@@ -42,11 +41,11 @@ class Weave:
     """Rows are numbered as they are made. Rewrites go from last line to first, so that the row
     before which a new one belongs is always at hand."""
 
-    def __init__(self, symbol_names: Iterable[str], most_lines: int) -> None:
+    def __init__(self, symbol_names: set[str], most_lines: int) -> None:
         self.root: Block | None = None
         self.lines = 0  # in the current rule
         self.size = 0  # roughly, the characters that the rows take in a report
-        self._symbol_names = set(symbol_names)
+        self.symbol_names = symbol_names  # which no bound variable may print as
         self._most_lines = most_lines
         self._step = 0
         self._texts: list[Text] = [(0, ())]
@@ -74,7 +73,7 @@ class Weave:
             block = None
         old = None if block is None else block.tree
         block = Block(tree, setting) if block is None else self._realigned(block, tree)
-        leads, gaps, tail = outline(tree, setting, self._symbol_names)
+        leads, gaps, tail = outline(tree, setting, self.symbol_names)
         block.tail = self._revised_rows(block.tail, tail, before)
         before = block.tail[0] if block.tail else before
         if tree.label in LISTS and gaps:

@@ -3,6 +3,7 @@
 
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
+const FILLER = 8;
 const UNFOLDED_AT_ONCE = 300;
 
 const digits = new Intl.NumberFormat("en").format;
@@ -51,7 +52,10 @@ function fill(panel, items, { rank, draw, noun, room, margin = 0 }) {
   const shown = new Set();
   let focus;
   for (const wanted of [0, 1, 2]) {
-    for (let at = 0; at < items.length && shown.size < room; at++) {
+    // Where not everything fits, a little of the rest is enough.
+    const isFiller = wanted === 2 && shown.size > 0 && items.length > room;
+    const most = isFiller ? Math.min(room, shown.size + FILLER) : room;
+    for (let at = 0; at < items.length && shown.size < most; at++) {
       if (ranks[at] !== wanted) continue;
       if (wanted < 2) focus ??= at;
       const last = Math.min(items.length - 1, at + margin);

@@ -32,13 +32,18 @@ function showState(step) {
   function draw({ location, index, isChanged }) {
     const text = element("span", "", element("span", "name", location.label), " = ");
     text.append(element("span", "value", valueText(location, index)));
-    if (isChanged) text.append(element("del", "", valueText(location, index - 1)));
+    if (isChanged) {
+      const previous = element("del", "", valueText(location, index - 1));
+      previous.title = `before this step: ${previous.textContent}`;
+      text.append(previous);
+    }
     const row = element("div", isChanged ? "row changed" : "row", text);
     if (index) row.append(origin(location.steps[index], data.texts[location.writers[index]]));
     return row;
   }
 
-  const rank = (entry) => (entry.isChanged ? 0 : entry.location.label === entry.location.symbol.name ? 1 : 2);
+  const isVariable = (location) => location.label === location.symbol.name;
+  const rank = (entry) => (entry.isChanged ? 0 : isVariable(entry.location) ? 1 : 2);
   fill(byId("state"), entries, { rank, draw, noun: "location", room: 200 });
   byId("state-status").textContent = step ? `${digits(changes)} changed` : "at the start";
 }
