@@ -1,0 +1,168 @@
+"""Behavioural equivalence, tested on given inputs up to a bound."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import itertools
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from typing import Any
+
+from .._dsl.declarations import Func, Var
+from .._dsl.rules import Rules, flattened
+from .._engine.transition import Transition
+from .._runtime.machine import Declaration, Machine
+from .._runtime.run import Run
+from .._runtime.setup import input_rule
+from .._syntax.code import Symbol
+from .._trees.tree import Tree
+from .._values.errors import BuildError, Fault, RsasmError
+from .._values.stack import public
+from .._values.text import brief, shorten
+from ._arguments import items_of
+from ._comparison import differing_location, differs
+
+
+@dataclasses.dataclass(frozen=True)
+class Difference:
+    """The first place at which the runs of two machines part."""
+
+    input: int
+    """The position of the input that shows it."""
+
+    step: int
+    """The step after which they differ; 0 for the initial states."""
+
+    location: str | None
+    """The location, as text; `None` if the step failed in one machine."""
+
+    first: Any
+    """The value in the first machine. Without a location: its error, or `None`."""
+
+    second: Any
+    """The same for the second machine."""
+
+    def __str__(self) -> str:
+        when = f"on input {self.input}, " + (f"step {self.step}" if self.step else "at the start")
+        if self.location is None:
+            which = "first" if self.second is None else "second"
+            return f"{when}: only the {which} machine fails: {(self.first or self.second)._problem}"
+        return (
+            f"{when}: {self.location} is {brief(self.first)} in the first machine "
+            f"and {brief(self.second)} in the second"
+        )
+
+
+@public
+def first_difference(
+    first: Machine,
+    second: Machine,
+    inputs: Iterable[Rules] = ((),),
+    *,
+    max_steps: int = 1_000,
+    environment: Iterable[Rules] | None = None,
+    observe: Iterable[Declaration] | None = None,
+) -> Difference | None:
+    """Run two machines side by side, and give the first `Difference` outside `SELF`, or `None`.
+
+    `None` means only that these runs agree this far. As in the paper, a clash changes nothing and
+    a halted run stays as it is. An error in one machine is a difference; one in both is raised.
+    A step that chooses among several candidates is refused.
+
+    :param inputs: one rule, or list of rules, for each pair of runs; it is given to `start`.
+    :param max_steps: the most steps to compare on each input.
+    :param environment: input rules, one for each step, at whose end the comparison stops.
+    :param observe: the only symbols to compare.
+    """
+    for machine in first, second:
+        if not isinstance(machine, Machine):
+            raise Fault(f"{shorten(repr(machine))} is not a Machine", "write Machine(rule)")
+    if type(max_steps) is not int or max_steps < 0:
+        raise Fault(f"max_steps must be a whole number from 0 up, not {max_steps!r}")
+    # An iterator of rules would be used up by the first machine.
+    givens = [
+        list(flattened([i])) for i in items_of(inputs, "inputs", "[x << 1, [x << 2, y << 3]]")
+    ]
+    if not givens:
+        raise Fault("there are no inputs to compare on", "leave inputs out to run without any")
+    feed = None
+    if environment is not None:
+        if isinstance(environment, Iterator):
+            environment = itertools.islice(environment, max_steps)
+        rules = items_of(environment, "the environment", "[sensor << 1, sensor << 2]")
+        feed = [input_rule([rule]) for rule in rules[:max_steps]]
+    names = None if observe is None else _observed_names(observe)
+    for index, given in enumerate(givens):
+        found = _compare((first, second), given, max_steps, feed, names)
+        if found is not None:
+            return Difference(index, *found)
+    return None
+
+
+def _observed_names(observe: Any) -> set[str]:
+    items = items_of(observe, "observe", "observe=[x, f]")
+    symbols = [item._code if isinstance(item, (Var, Func)) else item for item in items]
+    if not symbols or not all(isinstance(symbol, Symbol) for symbol in symbols):
+        raise Fault("observe must list at least one Var or Func, and nothing else")
+    return {symbol.name for symbol in symbols}
+
+
+def _compare(
+    machines: Sequence[Machine],
+    given: Rules,
+    max_steps: int,
+    feed: Sequence[Tree] | None,
+    names: Collection[str] | None,
+) -> tuple[int, str | None, Any, Any] | None:
+    step = 0
+    try:
+        runs = _in_both(lambda machine: machine.start(given, on_clash="stutter"), machines)
+        a, b = (run._store for run in runs)
+        found = differing_location(a, b, names)
+        while found is None and step < (max_steps if feed is None else len(feed)):
+            if all(run.halted for run in runs):
+                break
+            sizes = a.signature.size, b.signature.size
+            fed, step = None if feed is None else feed[step], step + 1
+            taken = _in_both(functools.partial(_step, fed=fed), runs)
+            written = [(c[0].name, c[1]) for t in taken for c in (*t.inputs, *t.changes)]
+            if sizes != (a.signature.size, b.signature.size) or any(
+                differs(a, b, name, key) for name, key in written if names is None or name in names
+            ):
+                found = differing_location(a, b, names)
+    except _OneFailed as failure:
+        return step, None, failure.args[0], failure.args[1]
+    return None if found is None else (step, *found)
+
+
+class _OneFailed(Exception):
+    """Its arguments are the error of each machine, or `None`."""
+
+
+def _in_both(action: Callable[[Any], Any], pair: Sequence[Any]) -> list[Any]:
+    results = []
+    for each in pair:
+        try:
+            results.append(action(each))
+        except BuildError:  # the caller's mistake, and no behaviour of a machine
+            raise
+        except RsasmError as error:
+            results.append(error)
+    errors = [result if isinstance(result, RsasmError) else None for result in results]
+    if errors[0] is not None and errors[1] is not None:
+        raise errors[0]
+    if any(errors):
+        raise _OneFailed(*errors)
+    return results
+
+
+def _step(run: Run, fed: Tree | None) -> Transition:
+    with run._stepping() as stepper:
+        taken = stepper.step(fed)
+    if taken.chose:
+        raise Fault(
+            f"{brief(run._machine.name)} chooses among several candidates in step {run.steps}, "
+            "so one run does not show its behaviour",
+            "use explore for a machine with CHOOSE",
+        )
+    return taken

@@ -1,0 +1,174 @@
+"""The extraction function β, and the subterms of what it extracts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from .._background.functions import user_operator
+from .._background.tree_operators import LEAF
+from .._dsl.differences import call
+from .._dsl.rules import Rule
+from .._dsl.terms import Term
+from .._syntax.checking import check_rule, placed
+from .._syntax.code import QUANTIFIERS, Code, constant, make_code
+from .._syntax.quoting import _depth_below, hole_term
+from .._syntax.scope import facts, is_hole, parts, substitute
+from .._syntax.shapes import LISTS, SCOPES, listed, read_term, target, tuple_term, with_args
+from .._trees.tree import Tree, make_tree
+from .._values.errors import Fault, MalformedRuleError
+from .._values.freezing import freeze
+from .._values.stack import public, roomy
+
+Bindings = Mapping[int, Any]
+
+
+@public
+def beta(syntax: Tree | Code[Any] | Rule | Term[Any]) -> tuple[Any, ...]:
+    """The terms of a rule, dropped, in the order of the paper's equations for β.
+
+    A `LET` is read by substitution, and a partial assignment gives its arguments and then its
+    operator applied to the location. Any other form gives its terms from left to right; a term
+    that needs a variable of that form gives its largest closed subterms. The value of `SELF`
+    stands for its rule, and a term for itself.
+    """
+    value = syntax._tree if isinstance(syntax, Rule) else syntax
+    if not isinstance(value, Tree):
+        return (value._code if isinstance(value, Term) else freeze(value),)
+    rule = rule_within(value)
+    try:
+        check_rule(rule, None)
+    except Fault as fault:
+        raise placed(fault, rule).to(MalformedRuleError) from None
+    return tuple(extracted(rule))
+
+
+def rule_within(tree: Tree) -> Tree:
+    labels = [tree.label, *[child.label for child in tree.children[:3]]]
+    return tree.children[1] if labels == ["self", "signature", "rule"] else tree
+
+
+@roomy
+def extracted(rule: Tree) -> list[Any]:
+    found: list[Any] = []
+    _extract(rule, {}, found)
+    return found
+
+
+def _extract(tree: Tree, bindings: Bindings, found: list[Any]) -> None:
+    children = tree.children
+    if tree.label == "let":
+        term = _substituted(children[1].value, bindings)
+        _add_closed(term, found)
+        _extract(children[2], {**bindings, children[0].value.value: term}, found)
+    elif tree.label in ("update", "partial"):
+        for term in _assignment_terms(tree):
+            _add_closed(_substituted(term, bindings), found)
+    else:
+        scope = SCOPES.get(tree.label, ())
+        inner = _without(bindings, children[0].value) if scope else bindings
+        for index in range(bool(scope), len(children)):
+            child, visible = children[index], inner if index in scope else bindings
+            if tree.label in LISTS or child.label == "rule":
+                _extract(child, visible, found)
+            else:
+                _add_closed(_substituted(child.value, visible), found)
+
+
+def _assignment_terms(tree: Tree) -> list[Any]:
+    function, arguments = target(tree)
+    place = [*function.args, *arguments]  # a raised function or a part has a term of its own
+    if tree.label == "update":
+        return [tree.children[2].value, *place]
+    operands = listed(tree.children[3])
+    return [*place, call(tree.children[1].value, read_term(function, arguments), *operands)]
+
+
+def _substituted(term: Any, bindings: Bindings) -> Any:
+    # A binder's number is above all those within its scope, so nothing here can be captured.
+    if facts(term).free.isdisjoint(bindings):
+        return term
+    if term.form == "var":
+        return bindings[term.value]
+    if term.form in QUANTIFIERS:
+        variable, domain, *bodies = term.args
+        inner = _without(bindings, variable)
+        bodies = [_substituted(body, inner) for body in bodies]
+        return with_args(term, [variable, _substituted(domain, bindings), *bodies])
+    if term.form != "quote":
+        return with_args(term, [_substituted(arg, bindings) for arg in term.args])
+    # A quote takes in the value of a variable, where substitution would put the term itself.
+    numbers = sorted(facts(term).free)
+    holders = [call(LEAF, "value", bindings.get(n, make_code("var", (), n))) for n in numbers]
+    return make_code(
+        "raise", (call(_CAPTURE, constant(term), tuple(numbers), tuple_term(holders)),)
+    )
+
+
+def _without(bindings: Bindings, variable: Code[Any]) -> Bindings:
+    return {number: term for number, term in bindings.items() if number != variable.value}
+
+
+def captured(quote: Code[Any], numbers: tuple[int, ...], leaves: tuple[Tree, ...]) -> Code[Any]:
+    """The quote with the values of the leaves for the variables with these numbers."""
+    values = {n: constant(leaf.value) for n, leaf in zip(numbers, leaves, strict=True)}
+    return substitute(quote, values)  # type: ignore[no-any-return]
+
+
+_CAPTURE = user_operator(captured)
+
+
+def direct_subterms(term: Any) -> list[Any]:
+    if not isinstance(term, Code):
+        return []
+    if term.form == "quote":
+        holes: list[Any] = []
+        _add_holes(term.args[0], 1, holes)
+        return holes
+    if term.form in ("read", "keys"):
+        return [*term.args[0].args, *term.args[1:]]
+    return list(term.args)
+
+
+def _add_holes(node: Any, depth: int, found: list[Any]) -> None:
+    """The terms that a quote evaluates. The rest of it is data."""
+    if not facts(node).holes:
+        return
+    if depth == 1 and is_hole(node):
+        found.append(hole_term(node))
+        return
+    for part in parts(node):
+        _add_holes(part, _depth_below(node, depth), found)
+
+
+def _add_closed(term: Any, found: list[Any]) -> None:
+    if not facts(term).free:
+        found.append(term)
+        return
+    for subterm in direct_subterms(term):
+        _add_closed(subterm, found)
+
+
+def distinct(terms: Iterable[Any]) -> list[Any]:
+    return list({typed(term): term for term in terms}.values())
+
+
+def typed(term: Any) -> Any:
+    """A key for a term or a value, which tells 1, True and 1.0 apart."""
+    return term if isinstance(term, Code) else make_tree("term", (), term)
+
+
+@roomy
+def with_subterms(terms: Sequence[Any]) -> list[Any]:
+    """The terms and their closed subterms, each once, and after its own subterms."""
+    found: dict[Any, Any] = {}
+
+    def visit(term: Any) -> None:
+        if typed(term) not in found:
+            for subterm in direct_subterms(term):
+                visit(subterm)
+            found[typed(term)] = term
+
+    for term in terms:
+        visit(term)
+    return [term for term in found.values() if not facts(term).free]

@@ -1,0 +1,81 @@
+"""The update multiset of a state."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any, NamedTuple
+
+from .._engine.choices import Choices
+from .._engine.collapse import IN_ORDER
+from .._engine.interpreter import Interpreter
+from .._engine.stepper import ENGINES
+from .._engine.store import location_text
+from .._engine.transition import explain, transition
+from .._engine.updates import Update
+from .._runtime.machine import Engine, _expect_one_of
+from .._runtime.run import Run
+from .._runtime.state import State
+from .._syntax.code import Symbol
+from .._values.errors import RsasmError
+from .._values.stack import public, roomy
+from .._values.text import brief
+from ._arguments import state_of, store_of
+
+
+class PendingUpdate(NamedTuple):
+    """A member of an update multiset: an update or a shared update, before the collapse."""
+
+    symbol: Symbol
+    """The function of the location."""
+
+    key: Any
+    """The key of the location."""
+
+    path: tuple[int, ...]
+    """The child indexes down to a sublocation; empty for the location itself."""
+
+    operator: str | None
+    """The name of a shared update's operator; `"in_order"` for those that a `SEQ` made."""
+
+    value: Any
+    """The assigned value, the tuple of operands, or for `"in_order"` the tuple of updates."""
+
+    def __repr__(self) -> str:
+        place = location_text(self.symbol, self.key) + "".join(f"/{i}" for i in self.path)
+        if self.operator is None:
+            return f"{place} := {brief(self.value)}"
+        shown = map(repr if self.operator == IN_ORDER.name else brief, self.value)
+        return f"{place} <<= {self.operator}({', '.join(shown)})"
+
+
+@public
+def update_multiset(state: State | Run, *, engine: Engine = "auto") -> Counter[PendingUpdate]:
+    """The updates that the rule in `SELF` yields in a state, each with how often it does.
+
+    They have not collapsed, so they may clash. A `CHOOSE` picks what the state's own run would.
+    """
+    _expect_one_of("engine", engine, ENGINES)
+    steps, seed, _ = state_of(state)._position
+    try:
+        updates = transition(ENGINES[engine], store_of(state), Choices(seed), steps + 1).updates
+    except RsasmError:
+        updates = _uncollapsed(state, Choices(seed), steps + 1)
+    return Counter(map(pending, updates))
+
+
+@roomy
+def _uncollapsed(state: State | Run, choices: Choices, step: int) -> list[Update]:
+    store = store_of(state)
+    try:
+        return Interpreter(store, choices, step).updates_of(store.self_tree.children[1], {})
+    except RsasmError as error:
+        store.roll_back()
+        explain(error, store, step)
+        raise error from error.__cause__
+
+
+def pending(update: Update) -> PendingUpdate:
+    symbol, key, path, operator, value, _ = update
+    if operator is IN_ORDER:
+        value = tuple(map(pending, value))
+    return PendingUpdate(symbol, key, path, None if operator is None else operator.name, value)
