@@ -11,6 +11,7 @@ from ._dsl.quantifiers import ALL, EXISTS, SET, SUM, THE
 from ._dsl.reflection import SELF, drop, quote, raise_, unquote
 from ._dsl.rules import Rule
 from ._dsl.terms import Term, cond, const, size
+from ._exploration.exploration import Exploration, explore
 from ._runtime.machine import Machine
 from ._runtime.run import Run
 from ._runtime.saving.errors import SavedRunError
@@ -53,6 +54,7 @@ __all__ = [
     "ClashError",
     "Code",
     "EvaluationError",
+    "Exploration",
     "Fresh",
     "Func",
     "InvariantError",
@@ -78,6 +80,7 @@ __all__ = [
     "cond",
     "const",
     "drop",
+    "explore",
     "op",
     "quote",
     "raise_",

@@ -65,10 +65,10 @@ def collapse(updates: Sequence[Update], store: Store) -> list[Change]:
 
 def collapsed(old: Any, group: Sequence[Update]) -> Any:
     """The value after all these updates of one location."""
-    symbol, key, path, operator, _, rule = group[0]
+    symbol, key, path, operator, value, rule = group[0]
     if len(group) == 1 and path:
         before = subtree_at(old, path)
-        after = _merged(before, group, len(path))
+        after = _edited(before, group, len(path)) if operator else _kept(before, value)
         return old if after is before else replace_at(old, path, after)
     new = _merged(old, group, 0)
     is_assigned = not path and operator is None
@@ -96,7 +96,12 @@ def _merged(old: Any, group: Sequence[Update], depth: int) -> Any:
     if len(assigned) < len(group):
         others = [u for u in group if len(u[2]) > depth or u[3] is not None]
         _expect_agreement(first, first[4], old, others, depth)
-    return old if depth and first[4] == old else first[4]
+    return _kept(old, first[4]) if depth else first[4]
+
+
+def _kept(old: Tree, new: Tree) -> Tree:
+    """A node that is assigned its equal stays, with its source lines and its compiled code."""
+    return old if new == old else new
 
 
 def _below(group: Sequence[Update], depth: int) -> dict[int, list[Update]]:
@@ -127,8 +132,7 @@ def _edited(old: Any, group: Sequence[Update], depth: int) -> Any:
     if depth and shared[0][3] not in EXTENDS:
         if not isinstance(new, Tree):
             raise _failure(not_a_tree(new), shared[0][5])
-        new = with_name(new, old.name or new.name)
-        return old if new == old else new
+        return _kept(old, with_name(new, old.name or new.name))
     return new
 
 
@@ -234,6 +238,7 @@ def _clash(conflict: Conflict, old: Any, store: Store) -> ClashError:
         lines.append(f"    (the shared updates give {brief(conflict.result)})")
     error = ClashError("\n".join(lines), conflict.remedy)
     error._is_placed = True
+    error._subject = str(first[0])
     return error
 
 

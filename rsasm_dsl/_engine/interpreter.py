@@ -126,7 +126,7 @@ class Interpreter(TermInterpreter):
                 f"ASSERT failed{text and ': '}{text}\n"
                 f"  {brief(guard)} is false{self.values_read(guard, variables)}"
             )
-            error._assertion = text or brief(guard)
+            error._subject = text or brief(guard)
             raise error
 
     def raise_(self, tree: Tree, variables: Variables) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Sequence
 
 from .._background.shared_operators import EXTENDS, LEFT_EXTEND, RIGHT_EXTEND
@@ -29,10 +28,12 @@ def settle(updates: Sequence[Update], store: Store, fresh: Sequence[Symbol] = ()
     changes = collapse(updates, store)
     for symbol, _, old, new, differs, group in changes:
         if differs and symbol is SELF_SYMBOL:
-            with contextlib.suppress(Fault):
-                if _check_edits(old, new, group, fresh):
-                    continue
-            _check_whole(old, new, group, fresh)
+            try:
+                is_valid = _check_edits(old, new, group, fresh)
+            except Fault:
+                is_valid = False  # the whole check finds the fault again, with its place
+            if not is_valid:
+                _check_whole(old, new, group, fresh)
     return changes
 
 

@@ -8,10 +8,10 @@ from typing import Any
 from .._trees.tree import Tree
 from .._values.errors import RsasmError
 from .choices import Choices
-from .compiler.policy import CompileAtOnce, CompileWhenHot, run_loop
+from .compiler.policy import CompileAtOnce, CompileWhenHot, Loops
 from .interpreter import Interpreter
 from .store import Store
-from .transition import Invariants, Transition, broken_invariant, holds, transition
+from .transition import Invariants, Transition, apply, broken_invariant, holds, transition
 from .updates import Update
 
 Entry = tuple[Sequence[Update], list[Update], int]
@@ -22,6 +22,10 @@ ENGINES: dict[str, type[Interpreter]] = {
     "interpreter": Interpreter,
     "compiler": CompileAtOnce,
 }
+
+
+def entry_of(taken: Transition) -> Entry:
+    return [update for change in taken.inputs for update in change[5]], taken.updates, taken.reserve
 
 
 class Stepper:
@@ -40,6 +44,7 @@ class Stepper:
         self.choices = Choices(seed)
         self.stutter = stutter
         self.engine = ENGINES[engine]
+        self.loops = Loops(self.engine) if issubclass(self.engine, CompileWhenHot) else None
         self.halted = False
         self.verified = steps  # the last step after which the invariants were checked
         self.log: list[Entry] | None = None
@@ -62,9 +67,9 @@ class Stepper:
         if not (taken.changed or taken.chose or inputs is not None):
             self.halted = True
             return taken
+        apply(taken.changes, store)
         if self.log is not None:
-            fed = [update for change in taken.inputs for update in change[5]]
-            self.log.append((fed, taken.updates, taken.reserve))
+            self.log.append(entry_of(taken))
         # Python lets no signal in between these stores, so the step happens whole or not at all.
         self.steps, self.halted, store.reserve, store.journal = number, False, taken.reserve, []
         self.verify()
@@ -89,7 +94,7 @@ class Stepper:
     def advance(self, last_step: int, until: Any) -> bool:
         """Step on by itself. Gives whether it stopped before `last_step`."""
         while self.steps < last_step:
-            if issubclass(self.engine, CompileWhenHot) and run_loop(self, last_step, until):
+            if self.loops is not None and self.loops.run(self, last_step, until):
                 self.verify()
                 if self.steps == last_step:
                     break

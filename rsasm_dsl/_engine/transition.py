@@ -46,12 +46,13 @@ def transition(
     inputs: Tree | None = None,
     stutter: bool = False,
 ) -> Transition:
-    """Take a step, and leave its writes in the journal for the caller to keep or roll back.
+    """Work a step out. The caller applies its changes; its inputs are in the journal already.
 
     Whenever a faster engine meets anything unusual, the interpreter takes the step again. So every
     error comes from the interpreter, whichever engine was asked for.
     """
-    store.roll_back()
+    if store.journal:
+        store.roll_back()
     context = engine(store, choices, step)
     try:
         return _take(context, inputs, stutter)
@@ -81,19 +82,24 @@ def _take(context: Interpreter, inputs: Tree | None, stutter: bool) -> Transitio
             raise
         store.roll_back(mark)
         return Transition(fed, [], [], False, context.chose, reserve)
-    changed = apply(changes, store)
+    changed = _any_differs(changes)
     reserve = context.reserve if changed else reserve
     return Transition(fed, context.updates, changes, changed, context.chose, reserve)
 
 
-def apply(changes: Sequence[Change], store: Store) -> bool:
-    """Write all the changes if any of them makes a difference, and say whether one did."""
-    for change in changes:
+def _any_differs(changes: Sequence[Change]) -> bool:
+    for change in changes:  # noqa: SIM110 - this is on the path of every step
         if change[4]:
-            for symbol, key, _, new, _, _ in changes:
-                store.write(symbol, key, new)
             return True
     return False
+
+
+def apply(changes: Sequence[Change], store: Store) -> bool:
+    """Write all the changes if any of them makes a difference, and say whether one did."""
+    changed = _any_differs(changes)
+    for symbol, key, _, new, _, _ in changes if changed else ():
+        store.write(symbol, key, new)
+    return changed
 
 
 def _feed(context: Interpreter, inputs: Tree) -> list[Change]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -59,9 +60,13 @@ class Operator:
         partial: bool = False,
         sharing: Sharing | None = None,
     ) -> None:
-        self.name, self.function, self.result = name, function, result
+        self.name, self.function = name, function
+        self._result = functools.lru_cache(maxsize=256)(result)
         self.notation, self.precedence, self.python = notation, precedence, python
         self.strict, self.partial, self.sharing = strict, partial, sharing
+
+    def result(self, sorts: Sequence[Sort]) -> Sort:
+        return self._result(tuple(sorts))
 
     @property
     def form(self) -> str:

@@ -16,6 +16,7 @@ from .._values import limits
 from .._values.errors import LimitError
 from .._values.source import Source
 from .._values.stack import roomy
+from .._values.structure import Structure
 from .code import QUANTIFIERS, Code, make_code
 from .shapes import SCOPES, has_shape, with_args, with_parts
 
@@ -33,6 +34,7 @@ class Facts(NamedTuple):
 
 _NONE: frozenset[int] = frozenset()
 _ATOM = Facts(_NONE, 0, False, False, 0, 1)
+_new_tuple = tuple.__new__  # a named tuple's own constructor takes three times as long
 _pending_numbers = itertools.count(-1, -1)
 
 
@@ -87,28 +89,34 @@ def facts(node: Any) -> Facts:
 
 def _gather(node: Syntax) -> Facts:
     free, top, holes, names, height, size = _NONE, 0, is_hole(node), False, 0, 1
-    if isinstance(node, Code) and node.form == "var":
-        free, top = frozenset([node.value]), max(node.value, 0)
-    bound = binding(node)
+    is_tree = isinstance(node, Tree)
     for index, part in enumerate(parts(node)):
-        if not isinstance(part, (Tree, Code)):
+        if not isinstance(part, Structure):
             continue
-        below = part._memo.facts or _gather(part)
-        if below.free:
+        its_free, its_top, its_holes, its_names, its_height, its_size = (
+            part._memo.facts or _gather(part)  # type: ignore[arg-type]
+        )
+        if its_free:
+            bound = binding(node)
             sees_it = bound is not None and (index == 0 or index in bound[1])
-            free |= below.free - {bound[0].value} if bound and sees_it else below.free
-        if below.top > top:
-            top = below.top
-        if below.height > height:
-            height = below.height
-        holes = holes or below.holes
-        size += below.size
-        if isinstance(part, Tree) and isinstance(node, Tree):
-            names = names or below.names or part.name is not None
-    height += isinstance(node, Code) or node.label != "rule"
+            free |= its_free - {bound[0].value} if bound and sees_it else its_free
+        if its_top > top:
+            top = its_top
+        if its_height > height:
+            height = its_height
+        holes = holes or its_holes
+        size += its_size
+        if is_tree and isinstance(part, Tree):
+            names = names or its_names or part.name is not None
+    if isinstance(node, Tree):
+        height += node.label != "rule"
+    else:
+        height += 1
+        if node.form == "var":
+            free, top = frozenset([node.value]), max(node.value, 0)
     if height > limits.NESTING or size > limits.NODES:
         raise too_large(height, node._source)
-    gathered = node._memo.facts = Facts(free, top, holes, names, height, size)
+    gathered = node._memo.facts = _new_tuple(Facts, (free, top, holes, names, height, size))
     return gathered
 
 

@@ -21,7 +21,7 @@ class RsasmError(Exception):
     _rule: Any = None  # the innermost rule tree that was running
     _raised_by: Any = None  # the outermost `raise_` rule that it was running under
     _installed: Stamp | None = None
-    _assertion: str | None = None  # the message, if an ASSERT failed
+    _subject: str | None = None  # the message of a failed ASSERT, or the symbol of a clash
     _is_placed = False  # whether the text names its own lines, as that of a clash does
 
     def __init__(self, problem: str, remedy: str = "", source: Source | None = None) -> None:

@@ -102,25 +102,28 @@ def _measure(value: Any) -> tuple[int, int]:
 
 
 def _same(a: Any, b: Any) -> bool:
-    if a is b:
-        return True
+    kind = type(a)
+    if kind is str or kind is int:
+        return type(b) is kind and bool(a == b)
     if isinstance(a, Structure):
         if not isinstance(b, Structure) or a._title() != b._title():
             return False
         if a._memo is b._memo:
             return True
         a, b = a._content(), b._content()
-    elif type(a) is not type(b):
+    elif type(b) is not kind:
         return False
     if isinstance(a, tuple):
         if len(a) != len(b):
             return False
-        for x, y in compress(zip(a, b, strict=True), map(is_not, a, b)):  # noqa: SIM110
-            if not _same(x, y):
+        pairs = zip(a, b)  # noqa: B905 - the keyword would double the cost of a small comparison
+        # A rewritten wide node shares nearly all its children, and C skips those fastest.
+        for x, y in compress(pairs, map(is_not, a, b)) if len(a) > 8 else pairs:
+            if x is not y and not _same(x, y):
                 return False
         return True
-    if isinstance(a, (str, int)):
-        return bool(a == b)
+    if a is b:
+        return True
     if isinstance(a, float):
         return a.hex() == float(b).hex()
     if isinstance(a, frozenset):

@@ -196,7 +196,11 @@ class LoopEmitter(RuleEmitter):
             for slot in slots:
                 slot.commit()
             return
+        slots.sort(key=lambda slot: slot.symbol.arity)  # a variable is the quickest to compare
         tests = [slot.changes() for slot in slots if slot.symbol not in self.tuning.parts]
+        if not slots and "choose" not in labels:
+            program.line("return")
+            return
         if "True" not in tests:
             with program.block(f"if not ({' or '.join(tests) or False})"):
                 # Whether a tuned part alone changed the state is for the interpreter to say.
@@ -291,6 +295,7 @@ class LoopEmitter(RuleEmitter):
         save = self.constant(functools.partial(_save, self._written, self.tuning))
         program.line(f"finally: stepper.unsaved = {save}, self_tree, done, reserve, ({values})")
         program.prologue.append("self_tree = store.self_tree")
+        program.load_constants()
         return Loop(program.function("stepper, cx, last_step"), self.analysis.cold)
 
 

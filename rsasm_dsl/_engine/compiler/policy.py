@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _LARGEST_PIECE = 100_000  # nodes; a larger rule is compiled in parts
 _MOST_LOOPS_PER_RULE = 4
+_STEPS_THAT_PAY = 64
 _MOST_MISSES = 8
 _LONGEST_PAUSE = 256
 _MOST_STEPS_PER_CALL = 1 << 40
@@ -56,6 +57,8 @@ class CompileWhenHot(Interpreter):
 
             make: Any = rule_piece if isinstance(node, Tree) else term_piece
             fits = facts(node).size <= _LARGEST_PIECE
+            # Something in this rule runs often, even if the rule itself has not yet.
+            self.store.self_tree.children[1]._memo.heat += self.steps_before_loop
             memo.compiled = (fits and _attempt(type(self), lambda a: make(node, a))) or False
         self.ran_compiled_code |= bool(memo.compiled)
         return bool(memo.compiled)
@@ -90,30 +93,61 @@ class _Record:
         self.calls, self.calls_before_review = 0, 16
 
 
-def run_loop(stepper: Stepper, last_step: int, until: Any) -> bool:
-    """Take as many steps as the rule's compiled loop can. Gives whether it took any."""
-    engine: Any = stepper.engine
-    memo = stepper.store.self_tree.children[1]._memo
-    if memo.heat < engine.steps_before_loop:
-        return False
+class Loops:
+    """Decides, for one run, when to try its rule's compiled loop."""
+
+    def __init__(self, engine: type[CompileWhenHot]) -> None:
+        self.engine = engine
+        self.patience = self.waiting = engine.steps_before_loop
+        self._previous: Tree | None = None
+
+    def run(self, stepper: Stepper, last_step: int, until: Any) -> bool:
+        """Take as many steps as a loop can. Gives whether it took any."""
+        rule, before = stepper.store.self_tree.children[1], stepper.steps
+        previous, self._previous = self._previous, rule
+        if rule._memo.heat >= self.engine.steps_before_loop:
+            _run_loop(stepper, rule._memo, last_step, until)
+        elif self.waiting:
+            self.waiting -= 1
+        else:
+            # A rule that keeps changing never gets hot, but a loop may hold its changing parts.
+            if facts(rule).names and previous is not None:
+                _hand_on_heat(previous, rule)
+                _run_loop(stepper, rule._memo, last_step, until)
+            has_paid = stepper.steps - before >= _STEPS_THAT_PAY
+            self.patience = self.engine.steps_before_loop if has_paid else 2 * self.patience
+            self.waiting = self.patience
+        return stepper.steps > before
+
+
+def _hand_on_heat(old: Tree, new: Tree) -> None:
+    """The nodes above a rewritten part are new, but they are not cold if the old ones ran."""
+    waiting = [(old, new)]
+    while waiting:
+        old, new = waiting.pop()
+        if old is not new and old._memo.heat:
+            new._memo.heat += 1
+            waiting.extend(zip(old.children, new.children, strict=False))
+
+
+def _run_loop(stepper: Stepper, memo: Any, last_step: int, until: Any) -> None:
     record = _record(stepper, memo, until)
     if record.waiting:
         record.waiting -= 1
-        return False
+        return
     if not record.is_compiled:
         _compile(record, stepper, until)
     if record.loop is None:
         record.waiting = _MOST_STEPS_PER_CALL
-        return False
+        return
     before = stepper.steps
     try:
-        context = engine(stepper.store, stepper.choices, 0)
+        context = stepper.engine(stepper.store, stepper.choices, 0)
         record.loop.function(stepper, context, min(last_step, before + _MOST_STEPS_PER_CALL))
     except Exception:
         record.misses += 1
     stepper.recover()
     _review(record, stepper.steps - before)
-    return stepper.steps > before
 
 
 def _record(stepper: Stepper, memo: Any, until: Any) -> _Record:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from types import CodeType, FunctionType
 from typing import Any
@@ -14,9 +15,11 @@ from ..._values.atoms import undef
 # Well inside CPython's limits of 100 levels of indentation and 20 nested loops and `try`s.
 _DEEPEST, _MOST_LOOPS = 60, 11
 _MOST_LINES = 60_000
+_MOST_CONSTANTS_IN_LOCALS = 150
 _LONGEST_CACHED = 20_000
 _FILE = os.path.join(os.path.dirname(__file__), "<compiled rule>")
 
+CONSTANT = re.compile(r"\bk\d+")
 GIVE_UP = "raise Unusual"
 
 
@@ -96,6 +99,13 @@ class Program:
 
     def include(self, lines: Sequence[str]) -> None:
         self.lines.extend([self._indent + line for line in lines])
+
+    def load_constants(self) -> None:
+        """Copy the constants into locals, which pays in a function that runs for long."""
+        used = list(dict.fromkeys(CONSTANT.findall("\n".join([*self.prologue, *self.lines]))))
+        if 0 < len(used) <= _MOST_CONSTANTS_IN_LOCALS:
+            self.namespace["constants"] = [self.namespace[name] for name in used]
+            self.prologue.insert(0, f"[{', '.join(used)}] = constants")
 
     def function(self, parameters: str) -> Callable[..., Any]:
         body = "\n ".join([*self.prologue, *self.lines]) or "pass"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -13,7 +12,7 @@ from ..._syntax.sorts import instance_of
 from ..._trees.tree import Tree
 from ..._values.atoms import Fresh
 from .analysis import Analysis, Branches, Cold, Item, has_plain_target
-from .program import GIVE_UP, Unsupported
+from .program import CONSTANT, GIVE_UP, Unsupported
 from .terms import TermEmitter, Value
 
 Body = Callable[[Sequence[Tree]], None]
@@ -21,7 +20,6 @@ Body = Callable[[Sequence[Tree]], None]
 
 _FEWEST_FOR_TABLE = 6
 _LONGEST_ELIF = 12  # CPython nests each `elif` in the one before
-_CONSTANT = re.compile(r"\bk\d+")
 
 
 class RuleEmitter(TermEmitter):
@@ -177,7 +175,7 @@ class RuleEmitter(TermEmitter):
             with program.aside(levels) as lines:
                 body(rules)
             program.temporaries, text = temporaries, "\n".join(lines)
-            alike.setdefault(_CONSTANT.sub("@", text), []).append((test, _CONSTANT.findall(text)))
+            alike.setdefault(CONSTANT.sub("@", text), []).append((test, CONSTANT.findall(text)))
         table: dict[Any, tuple[Any, ...]] = {}
         shapes = [
             self._shape(text, arms, n, row, table) for n, (text, arms) in enumerate(alike.items())

@@ -52,6 +52,7 @@ class Value(NamedTuple):
     defined: bool = False
     depth: int = 0  # 0 for a name, which may be used twice
     constant: Any = _UNKNOWN
+    items: tuple[Any, ...] = ()  # for a tuple that is already unpacked, a Value for each item
 
     @property
     def is_constant(self) -> bool:
@@ -189,7 +190,7 @@ class TermEmitter:
             sorts = key_sort(symbol).parts
             return self.tuple_of([self.of_sort(v, s) for v, s in zip(values, sorts, strict=True)])
         key = self.of_sort(values[0], key_sort(symbol))
-        if symbol.arity > 1:
+        if symbol.arity > 1 and not (key.items and all(item.defined for item in key.items)):
             key = self.named(key)
             self.program.give_up_if(
                 " or ".join([f"{key.text}[{i}] is undef" for i in range(symbol.arity)])
@@ -235,6 +236,8 @@ class TermEmitter:
             return Value(f"(not {self.of_sort(values[0], BOOL).text})", BOOL, True, depth)
         if operator is operators.ITEM and sorts[0].kind in ("tuple", "sequence"):
             index, items = values[1].constant, sorts[0].parts
+            if type(index) is int and 0 <= index < len(values[0].items):
+                return values[0].items[index]  # type: ignore[no-any-return]
             if (
                 sorts[0].kind == "tuple"
                 and type(index) is int
@@ -247,7 +250,7 @@ class TermEmitter:
         return Value(self.call(operator.function, *texts), sort, not operator.partial, depth)
 
     def _connective(self, term: Code[Any], needed: bool) -> Value:
-        program, operator = self.program, term.value
+        program, operator, needed = self.program, term.value, needed or self.speculates
         left = self.term(term.args[0], needed=needed)
         left = self.defined(left) if needed else left
         with program.aside() as statements:
@@ -318,10 +321,21 @@ class TermEmitter:
         """The body of a loop over the elements for which the guard holds."""
         items, element = self.elements(domain)
         element = element._replace(text=self.program.temporary())
-        with self.program.block(f"for {element.text} in {items}"), self.bound(variable, element):
-            if guard is not True:
-                self.program.line(f"if not {self.condition(guard).text}: continue")
-            yield element
+        with self.program.block(f"for {element.text} in {items}"):
+            if domain.is_constant and element.sort.kind == "tuple" and element.defined:
+                element = self._unpacked(element, self.program.namespace[items])
+            with self.bound(variable, element):
+                if guard is not True:
+                    self.program.line(f"if not {self.condition(guard).text}: continue")
+                yield element
+
+    def _unpacked(self, element: Value, rows: Sequence[tuple[Any, ...]]) -> Value:
+        items = [
+            Value(self.program.temporary(), sort, not any(row[index] is undef for row in rows))
+            for index, sort in enumerate(element.sort.parts)
+        ]
+        self.program.line(f"[{', '.join([item.text for item in items])}] = {element.text}")
+        return element._replace(items=tuple(items))
 
     def fitting(self, variable: Code[Any], domain_term: Any, guard: Any) -> tuple[str, Value]:
         """The name of a list of the distinct elements that fit, and what is sure of each."""

@@ -1,0 +1,1 @@
+"""Exhaustive search of the states that a machine can reach."""

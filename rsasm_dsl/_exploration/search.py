@@ -1,0 +1,184 @@
+"""The breadth-first search, and the graph that it leaves."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from .._engine.compiler.policy import CompileWhenHot
+from .._engine.stepper import Entry, entry_of
+from .._engine.store import Store
+from .._engine.transition import Transition, broken_invariant, transition
+from .._runtime.history import History
+from .._runtime.machine import Machine
+from .._runtime.state import Position, State
+from .._runtime.trace import Trace
+from .._trees.tree import Tree
+from .._values.errors import BuildError, ClashError, RsasmError
+from .packing import Packed, Packer
+from .script import Script
+
+ENGINE = CompileWhenHot
+NO_PARENT = -1
+
+
+class Finding(NamedTuple):
+    state: int  # the state that breaks an invariant, or from which a step fails
+    error: RsasmError
+
+
+class Search:
+    """States are numbered in the order in which they are found, and so by their distance."""
+
+    def __init__(
+        self, machine: Machine, given: Tree, inputs: Sequence[Tree], stutter: bool, max_states: int
+    ) -> None:
+        self.machine, self.stutter, self.max_states = machine, stutter, max_states
+        self.inputs: Sequence[Tree | None] = inputs or [None]
+        self.states: list[Packed] = []
+        self.parents, self.depths, self.reserves = array("q"), array("q"), array("q")
+        self.edges, self.edge_ends = array("q"), array("q")  # the successors of each state in turn
+        self.active = bytearray()  # by state: whether the rule can change it, or fails in it
+        self.failing: set[int] = set()
+        self.findings: dict[str, Finding] = {}
+        self.is_cut_short = False
+        self._numbers: dict[Packed, int] = {}
+        self._names: dict[object, str] = {}
+        self._checked = 0
+        script = Script()
+        first = machine._initial_store(given, script)
+        self.packer, self._store, self._loaded = Packer(first), first.copy(), 0
+        self._number((), NO_PARENT, first.reserve)
+        while not self.is_cut_short and script.advance():
+            other = machine._initial_store(given, script)
+            self._number(self.packer.pack(other), NO_PARENT, other.reserve)
+
+    @property
+    def expanded(self) -> int:
+        """The states below this number have all their successors in the graph."""
+        return len(self.edge_ends)
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.is_cut_short and self.expanded == len(self.states)
+
+    def successors(self, number: int) -> Sequence[int]:
+        return self.edges[self.edge_ends[number - 1] if number else 0 : self.edge_ends[number]]
+
+    def expand_up_to(self, count: int) -> bool:
+        """Search on. Gives whether the search has ended."""
+        while self.expanded < min(count, len(self.states)) and not self.is_cut_short:
+            self._check_up_to(self.expanded + 1)
+            self._expand(self.expanded)
+        if self.is_cut_short:
+            self._check_up_to(len(self.states))
+        return self.is_cut_short or self.is_complete
+
+    def load(self, number: int) -> Store:
+        """That state, in a store that is only good until the next call."""
+        store = self._store
+        store.roll_back()
+        self.packer.move(store, self.states[self._loaded], self.states[number])
+        self._loaded, store.reserve = number, self.reserves[number]
+        return store
+
+    def _number(self, state: Packed, parent: int, reserve: int) -> int | None:
+        number = self._numbers.get(state)
+        if number is None:
+            if len(self.states) == self.max_states:
+                self.is_cut_short = True
+                return None
+            number = self._numbers[state] = len(self.states)
+            self.parents.append(parent)
+            self.depths.append(0 if parent == NO_PARENT else self.depths[parent] + 1)
+            self.reserves.append(reserve)
+            self.states.append(state)
+        return number
+
+    def _check_up_to(self, count: int) -> None:
+        for number in range(self._checked, count) if self.machine._invariants else ():
+            for name, term in self.machine._invariants:
+                if name not in self.findings:
+                    error = broken_invariant(name, term, self.load(number), ENGINE)
+                    if error is not None:
+                        error.step = self.depths[number]
+                        self.findings[name] = Finding(number, error)
+        self._checked = count
+
+    def _steps(self, number: int) -> Iterator[tuple[Transition | RsasmError, Script]]:
+        """Each step that the machine can take from a state, with the picks that lead to it."""
+        store, step = self.load(number), self.depths[number] + 1
+        for fed in self.inputs:
+            script, has_more = Script(), True
+            while has_more:
+                taken: Transition | RsasmError
+                try:
+                    taken = transition(ENGINE, store, script, step, fed, self.stutter)
+                except BuildError:  # a mistake in the inputs, and no property of the machine
+                    raise
+                except RsasmError as error:
+                    taken = error.with_traceback(None)
+                yield taken, script
+                has_more = script.advance()
+
+    def _after(self, number: int, taken: Transition) -> Packed:
+        return self.packer.after(self.states[number], taken.inputs + taken.changes)
+
+    def _expand(self, number: int) -> None:
+        found: dict[int, None] = {}
+        is_active = False
+        for taken, _ in self._steps(number):
+            if isinstance(taken, RsasmError):
+                self._report(number, taken)
+                is_active = True
+                continue
+            successor = self._number(self._after(number, taken), number, taken.reserve)
+            if successor is None:
+                return
+            found[successor], is_active = None, is_active or taken.changed
+        self.edges.extend(found)
+        self.active.append(is_active)
+        self.edge_ends.append(len(self.edges))
+
+    def _report(self, number: int, error: RsasmError) -> None:
+        """Keep the first failure of each kind, since none that comes later has a shorter trace."""
+        self.failing.add(number)
+        where = "" if error._source is None else f" at {error._source.brief()}"
+        if isinstance(error, ClashError):
+            kind = name = f"clash on {error._subject}"
+        else:
+            kind = f"{type(error).__name__}{where}" if error._subject is None else f"ASSERT{where}"
+            name = error._subject or kind
+        # A constant message tells the ASSERTs of one line apart, and a computed one must not.
+        message = error._rule.children[1].value if error._subject and error._rule else None
+        identity = kind, message if isinstance(message, str) else ""
+        if identity not in self._names:
+            is_taken = name in self.findings or name in self.machine.invariants
+            self._names[identity] = name = f"{name} ({kind})" if is_taken else name
+            self.findings[name] = Finding(number, error)
+
+    def state(self, number: int) -> State:
+        store = self.packer.unpack(self.states[number], self.reserves[number])
+        return State(store, Position(self.depths[number], 0, self.stutter))
+
+    def trace_to(self, number: int) -> Trace:
+        """A shortest trace. The steps are found again, so that the graph need not keep them."""
+        path = [number]
+        while self.parents[path[-1]] != NO_PARENT:
+            path.append(self.parents[path[-1]])
+        path.reverse()
+        log: list[Entry] = []
+        start = self.state(path[0])
+        history = History(self.machine.name, start._store, start._position, log)
+        for index, (source, goal) in enumerate(pairwise(path)):
+            for taken, script in self._steps(source):
+                if (
+                    isinstance(taken, Transition)
+                    and self._after(source, taken) == self.states[goal]
+                ):
+                    log.append(entry_of(taken))
+                    history.scripts[index] = script
+                    break
+        return Trace(history, range(len(log)))
