@@ -31,12 +31,17 @@ def edits_between(old: Sequence[Hashable], new: Sequence[Hashable]) -> list[Edit
     """How one list of lines, or of rules, became another."""
     from difflib import SequenceMatcher
 
+    if len(old) < len(new) and new[: len(old)] == old:  # an extend, found at the speed of a copy
+        return [(len(old), len(old), len(old), len(new))]
     offset = 0
     for differ in is_not, ne:  # identity first: it is quick, and rewrites share what they leave
         start = _common(old, new, differ)
         old, new, offset = old[start:], new[start:], offset + start
         end = _common(old[::-1], new[::-1], differ)
         old, new = old[: len(old) - end], new[: len(new) - end]
+        if len(old) == len(new) == 1 and isinstance(old[0], Tree):
+            # Callers look inside such a pair, and to compare it at each level would be quadratic.
+            return [(offset, offset + 1, offset, offset + 1)]
     if not old and not new:
         return []
     if old and new and 2 < len(old) + len(new) <= 2 * _LONGEST_MATCHED:

@@ -21,6 +21,7 @@ from .._values.errors import ClashError, RsasmError
 from .weave import Block
 
 _MOST_INPUT_DRAWS = 16
+_EFFORT_OF_A_RULE = 3  # that of a term is 1
 
 
 class OutOfEffort(Exception):
@@ -28,7 +29,7 @@ class OutOfEffort(Exception):
 
 
 class Firing:
-    """Evaluates steps until it has spent its effort, counted in rules and terms."""
+    """Evaluates steps until it has spent its effort."""
 
     def __init__(self, history: History, effort: int) -> None:
         self.history = history
@@ -48,7 +49,7 @@ class Firing:
             watcher.draws, watcher.effort, watcher.visit = draws, self.effort, _Visit(None, root)
             try:
                 watcher.rule(store.self_tree.children[1], {})
-                if not watcher.chose or _outcome(watcher.updates, store) == _outcome(
+                if watcher.draws == draws or _outcome(watcher.updates, store) == _outcome(
                     updates, store
                 ):
                     return watcher.fired
@@ -58,7 +59,7 @@ class Firing:
             finally:
                 self.effort = watcher.effort
                 store.roll_back(mark)
-            if not watcher.chose:
+            if watcher.draws == draws:
                 break
         return None
 
@@ -92,7 +93,7 @@ class _Watcher(Interpreter):
 
     def rule(self, tree: Tree, variables: Variables) -> None:
         tree, outer = unwrapped(tree), self.visit
-        self._spend()
+        self._spend(_EFFORT_OF_A_RULE)
         parent, block, lead = outer.block, outer.root, None
         if parent is not None:
             index = self._child_index(outer, parent.tree.label)
@@ -124,14 +125,14 @@ class _Watcher(Interpreter):
         return self.took_first
 
     def term(self, term: Any, variables: Variables) -> Any:
-        self._spend()
+        self._spend(1)
         return super().term(term, variables)
 
     def pick(self, candidates: Sequence[Any]) -> Any:
         self.took_first = bool(candidates)
         return super().pick(candidates)
 
-    def _spend(self) -> None:
-        self.effort -= 1
+    def _spend(self, effort: int) -> None:
+        self.effort -= effort
         if self.effort < 0:
             raise OutOfEffort

@@ -33,7 +33,8 @@ _WIDTH = 200
 _MUTED = "color:#858b94"
 _RUN_STYLES = {"K": "color:#4a7fe0;font-weight:bold", "C": _MUTED, "S": "color:#c0712b"}
 _DIFF_STYLES = {"  + ": "background:#2ea04333", "  - ": "background:#f8514933"}
-_CODE = "font-family:monospace;white-space:pre-wrap;text-align:left;vertical-align:top"
+_CODE = "font-family:monospace;white-space:pre-wrap;text-align:left"
+_CELL = f"{_CODE};vertical-align:top;padding-right:1.5em"
 
 
 def rule_html(rule: Rule) -> str:
@@ -115,8 +116,8 @@ def _more(count: int, noun: str) -> list[str]:
 
 
 def _table(heads: tuple[str, str], rows: list[tuple[str, str]]) -> str:
-    head = _tag("tr", "".join(_tag("th", text, "text-align:left") for text in heads))
-    body = "".join(_tag("tr", "".join(_tag("td", cell, _CODE) for cell in row)) for row in rows)
+    head = _tag("tr", "".join(_tag("th", text, _CELL) for text in heads))
+    body = "".join(_tag("tr", "".join(_tag("td", cell, _CELL) for cell in row)) for row in rows)
     return _tag("table", _tag("thead", head) + _tag("tbody", body))
 
 

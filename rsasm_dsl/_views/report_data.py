@@ -23,7 +23,7 @@ from .weave import TooLong, Weave
 STEPS = 100_000
 SIZE = 12_000_000  # characters, roughly; the report ends with the step that passes it
 RULE_LINES = 150_000
-EFFORT = 6_000_000  # rules and terms evaluated to find what fired
+EFFORT = 6_000_000  # roughly, the terms evaluated to find what fired
 
 
 def report_data(trace: Trace) -> dict[str, Any]:

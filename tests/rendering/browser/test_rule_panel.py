@@ -21,6 +21,7 @@ from rsasm_dsl import (
     Var,
     background,
     drop,
+    explore,
     op,
     quote,
     raise_,
@@ -74,6 +75,17 @@ def test_marks_follow_the_inputs_and_choices_of_each_step(show):
     run = machine.run(environment=feed, record=True, seed=5)
     page = show(run)
     for each in run.trace:
+        go(page, each.number)
+        assert marked_hits(page) == written_hits(each)
+
+
+def test_marks_follow_the_choices_of_a_path_that_explore_found(show):
+    choose = CHOOSE(range(4)).DO(lambda k: [IF(k == j).THEN(hit[j] << sensor) for j in range(4)])
+    inputs = [CHOOSE([7]).DO(lambda value: sensor << value)]
+    path = explore(Machine(choose), inputs=inputs).path_to((hit[3] == 7) & (hit[1] == 7))
+    page = show(path)
+    assert len(path) == 2
+    for each in path:
         go(page, each.number)
         assert marked_hits(page) == written_hits(each)
 
