@@ -7,8 +7,8 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from .._engine.choices import Choices
+from .._engine.log import Log
 from .._engine.rewriting import settle
-from .._engine.stepper import Entry
 from .._engine.store import Store
 from .._engine.transition import apply
 from .._engine.updates import Change
@@ -35,7 +35,7 @@ class History:
     the state is. Memory therefore stays in proportion to the log.
     """
 
-    def __init__(self, name: str, first: Store, position: Position, log: list[Entry]) -> None:
+    def __init__(self, name: str, first: Store, position: Position, log: Log) -> None:
         self.name = name
         self.first = first
         self.position = position

@@ -12,6 +12,10 @@ from typing import Any, Generic, TypeVar
 from .._engine.store import Store, location_text, unchanged
 from .._runtime.step import Update
 from .._syntax.code import SELF_SYMBOL, Symbol
+from .._syntax.printing import rule_summary
+from .._syntax.scope import facts
+from .._syntax.shapes import has_shape
+from .._trees.tree import Tree
 from .._values.excerpt import excerpt
 from .._values.order import in_order
 from .._values.text import plural, shorten
@@ -21,6 +25,7 @@ T = TypeVar("T", bound=Hashable)
 CHANGING_ENTRIES = 20_000  # of one function
 CONSTANT_ENTRIES = 1_000  # of one function
 PLOTS = 12
+_LARGEST_STORED_RULE = 1_000  # nodes
 _ABSENT = -1  # in place of a value: the entry of a function is at its default
 
 
@@ -75,7 +80,7 @@ class Timelines:
     def _add(self, timeline: _Timeline, symbol: Symbol, value: Any, step: int, writer: str) -> None:
         is_absent = symbol.arity and unchanged(symbol._default, value)
         timeline.steps.append(step)
-        timeline.values.append(_ABSENT if is_absent else self._text(excerpt(value)))
+        timeline.values.append(_ABSENT if is_absent else self._text(_value_text(value)))
         timeline.writers.append(self._text(writer))
         timeline.numbers.append(_as_number(value))
         self.size += 12
@@ -120,6 +125,13 @@ class Timelines:
                 f"{plural(len(plots), 'numeric location')} change; the first {PLOTS} are plotted."
             )
         return {"locations": locations, "plots": plots[:PLOTS]}
+
+
+def _value_text(value: Any) -> str:
+    """A stored rule is easier to read as a rule than as a tree, if it is quick to print."""
+    if isinstance(value, Tree) and has_shape(value) and facts(value).size <= _LARGEST_STORED_RULE:
+        return f"drop({rule_summary(value)})"
+    return excerpt(value)
 
 
 def _as_number(value: Any) -> float | None:

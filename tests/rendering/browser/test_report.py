@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from examples import natural_join, parity
-from rsasm_dsl import IF, PAR, SKIP, Func, Machine, Var, undef
+from rsasm_dsl import IF, PAR, SKIP, Func, Machine, Tree, Var, quote, undef
 from tests.rendering.samples import AWKWARD, machine_full_of
 
 from .reading import go, rule, state, step, texts
@@ -72,6 +72,12 @@ def test_an_entry_that_returns_to_its_default_is_shown_once_more(show):
     assert state(page, ".changed") == ["n = 4", "f(1) = 0"]
     go(page, 5)
     assert state(page) == ["n = 5", "f(0) = 1"]
+
+
+def test_a_stored_rule_reads_as_a_rule(show):
+    machine = Machine(Var[Tree]("plan") << quote(IF(n > 0).THEN(n << 0)))
+    page = show(machine.run(record=True), "#1")
+    assert state(page, ".changed") == ["plan = drop(IF n > 0 THEN n := 0 ENDIF)"]
 
 
 def test_a_slice_keeps_its_step_numbers(show):
