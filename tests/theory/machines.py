@@ -77,6 +77,8 @@ class Generator:
             return count << op.add(1)
         if kind == 1:
             return IF(a != undef).THEN(bag << op.insert(a))
+        if kind == 2:  # without a guard, so that nothing else mentions the key
+            return self.rng.choice([f, g])[self.rng.choice(VARIABLES)] << b
         if kind < 5:
             return IF(a != undef).THEN(self.rng.choice([f, g])[a] << b)
         return self.rng.choice(VARIABLES) << a
