@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import inspect
 import sys
+import types
 import typing
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -50,10 +51,10 @@ class Checked:
             if isinstance(annotation, str):
                 namespace = getattr(inspect.unwrap(self.function), "__globals__", {})
                 annotation = eval(annotation, namespace)  # as typing.get_type_hints does
-            if type(None) in typing.get_args(annotation) and "|" in str(annotation):
+            if typing.get_origin(annotation) in (typing.Union, types.UnionType):
                 return union([sort_from(a) for a in annotation.__args__ if a is not type(None)])
             return sort_from(annotation)
-        except (NameError, AttributeError, Fault):  # a local class, say, cannot be looked up
+        except Exception:  # a local class, say, cannot be looked up
             return ANY
 
     def _parameter_sorts(self, count: int) -> list[Sort]:
@@ -99,9 +100,12 @@ def operator_from(function: Callable[..., Any], name: str = "") -> Operator:
     return Operator(checked.name, checked.call, checked.result_sort, partial=True)
 
 
+def _checked(operator: Operator) -> Checked:
+    return operator.function.__self__  # type: ignore[attr-defined, no-any-return]
+
+
 def signature_of(operator: Operator) -> inspect.Signature:
-    checked: Checked = operator.function.__self__  # type: ignore[attr-defined]
-    return checked.signature
+    return _checked(operator).signature
 
 
 def user_operator(function: Callable[..., Any]) -> Operator:
@@ -109,6 +113,7 @@ def user_operator(function: Callable[..., Any]) -> Operator:
         raise Fault(f"{function!r} is not a function", "give a pure Python function")
     operator = operator_from(function)
     operator.user_function = function
+    operator.parameters = _checked(operator)._parameter_sorts
     operator.recipe = lambda _: (_user_operator_again, (importable(function),))
     return operator
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from .._trees.tree import Tree
@@ -10,22 +9,15 @@ from .._values.errors import RsasmError
 from .choices import Choices
 from .compiler.policy import CompileAtOnce, CompileWhenHot, Loops
 from .interpreter import Interpreter
+from .log import Log
 from .store import Store
 from .transition import Invariants, Transition, apply, broken_invariant, holds, transition
-from .updates import Update
-
-Entry = tuple[Sequence[Update], list[Update], int]
-"""What a trace keeps of a step: the updates of the inputs and of the rule, and the reserve."""
 
 ENGINES: dict[str, type[Interpreter]] = {
     "auto": CompileWhenHot,
     "interpreter": Interpreter,
     "compiler": CompileAtOnce,
 }
-
-
-def entry_of(taken: Transition) -> Entry:
-    return [update for change in taken.inputs for update in change[5]], taken.updates, taken.reserve
 
 
 class Stepper:
@@ -47,7 +39,7 @@ class Stepper:
         self.loops = Loops(self.engine) if issubclass(self.engine, CompileWhenHot) else None
         self.halted = False
         self.verified = steps  # the last step after which the invariants were checked
-        self.log: list[Entry] | None = None
+        self.log: Log | None = None
         self.unsaved: tuple[Any, ...] | None = None  # what a compiled loop had in its locals
 
     def recover(self) -> None:
@@ -59,7 +51,7 @@ class Stepper:
             self.halted = self.halted and steps == self.steps
             self.steps, self.store.reserve, self.unsaved = steps, reserve, None
         if self.log is not None:
-            del self.log[self.steps - self.first_step :]
+            self.log.cut(self.steps - self.first_step)
 
     def step(self, inputs: Tree | None = None) -> Transition:
         store, number = self.store, self.steps + 1
@@ -69,7 +61,7 @@ class Stepper:
             return taken
         apply(taken.changes, store)
         if self.log is not None:
-            self.log.append(entry_of(taken))
+            self.log.append(taken)
         # Python lets no signal in between these stores, so the step happens whole or not at all.
         self.steps, self.halted, store.reserve, store.journal = number, False, taken.reserve, []
         self.verify()

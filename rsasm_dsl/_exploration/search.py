@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .._engine.compiler.policy import CompileWhenHot
-from .._engine.stepper import Entry, entry_of
+from .._engine.log import Log
 from .._engine.store import Store
 from .._engine.transition import Transition, broken_invariant, transition
 from .._runtime.history import History
@@ -169,7 +169,7 @@ class Search:
         while self.parents[path[-1]] != NO_PARENT:
             path.append(self.parents[path[-1]])
         path.reverse()
-        log: list[Entry] = []
+        log = Log()
         start = self.state(path[0])
         history = History(self.machine.name, start._store, start._position, log)
         for index, (source, goal) in enumerate(pairwise(path)):
@@ -178,7 +178,7 @@ class Search:
                     isinstance(taken, Transition)
                     and self._after(source, taken) == self.states[goal]
                 ):
-                    log.append(entry_of(taken))
+                    log.append(taken)
                     history.scripts[index] = script
                     break
         return Trace(history, range(len(log)))

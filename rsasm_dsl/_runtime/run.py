@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, final
 from .._dsl.binding import term_body
 from .._dsl.rules import Rules
 from .._dsl.terms import Term
+from .._engine.log import Log
 from .._engine.stepper import Stepper
 from .._engine.store import Store
 from .._engine.transition import checked_term
@@ -51,13 +52,13 @@ class Run(Readers):
         self._lent: weakref.ref[State] | None = None
         self._history: History | None = None
         if _record:
-            _stepper.log = []
+            _stepper.log = Log()
             first = _stepper.store.copy()
             self._history = History(_machine.name, first, self._position(), _stepper.log)
 
     @property
     def _store(self) -> Store:
-        if self._stepper.store.journal:
+        if self._stepper.store.journal or self._stepper.unsaved is not None:
             self._stepper.recover()
         return self._stepper.store
 
@@ -166,8 +167,9 @@ class Run(Readers):
     def _snapshot(self) -> Snapshot:
         from .saving.snapshot import Snapshot
 
+        store = self._store  # first, since it recovers from an interruption
         is_checked = self._stepper.verified == self.steps
-        return Snapshot(self._initial_rule, self._store, self._position(), self.halted, is_checked)
+        return Snapshot(self._initial_rule, store, self._position(), self.halted, is_checked)
 
     def _condition(self, until: Any) -> Any:
         if callable(until) and not isinstance(until, NotAValue):

@@ -44,6 +44,9 @@ class Operator:
     user_function: Callable[..., Any] | None = None
     """For an operator of the user's own, the function as they wrote it."""
 
+    parameters: Callable[[int], Sequence[Sort]]
+    """For an operator of the user's own, the sorts of so many arguments."""
+
     recipe: Callable[[Operator], tuple[Any, ...]]
     """How pickle finds the operator again."""
 

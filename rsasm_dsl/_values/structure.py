@@ -33,6 +33,7 @@ class Memo:
     heat = 0
     compiled: Any = None
     loops: Any = None
+    raised: Any = None
 
 
 class Structure:

@@ -5,8 +5,10 @@ compiling are all inside what is timed.
 """
 
 import collections
+import math
 import random
 
+from examples.natural_join import join, left, read_result, relation, right
 from rsasm_dsl import (
     ALL,
     CHOOSE,
@@ -21,8 +23,11 @@ from rsasm_dsl import (
     WHILE,
     Func,
     Machine,
+    Tree,
     Var,
+    background,
     cond,
+    drop,
     explore,
     op,
     quote,
@@ -139,12 +144,14 @@ def wide_by_hand(branches=200, steps=1_000_000):
 x, i = Var[int]("x", init=0), Var[int]("i", init=0)
 
 
-def retune_machine(idle_rules=0):
-    idle = Var[bool]("idle", init=False)
-    spare = Func[int, int]("spare")
+def rewriting_machine(new_law, idle_rules):
+    idle, spare = Var[bool]("idle", init=False), Func[int, int]("spare")
     block = [IF(idle).THEN(spare[k] << k for k in range(idle_rules))] if idle_rules else []
-    rewrite = SELF.part("law") << quote(x << x + unquote(i + 1))
-    return Machine(PAR((x << x + 0).named("law"), rewrite, i << i + 1, block))
+    return Machine(PAR((x << x + 0).named("law"), SELF.part("law") << new_law, i << i + 1, block))
+
+
+def retune_machine(idle_rules=0):
+    return rewriting_machine(quote(x << x + unquote(i + 1)), idle_rules)
 
 
 def retune(steps=20_000):
@@ -161,6 +168,22 @@ def retune_by_hand(steps=20_000):
 def new_functions(steps):
     machine = Machine(NEW_FUNC(1).IN(lambda f: PAR(raise_(f)[0] << i, i << i + 1)))
     return len(machine.run(max_steps=steps).signature)
+
+
+def natural_join(rows):
+    staff = relation(left, "staff", ("name", "team"), [(k, k) for k in range(rows)])
+    rooms = relation(right, "rooms", ("room", "team"), [(-k, k) for k in range(rows)])
+    _, joined = read_result(join.run(staff, rooms))
+    assert len(joined) == rows
+
+
+def long_chain(length):
+    """Build, print and run a chain of ELIFs, down to its last branch."""
+    chain = IF(pc < 0).THEN(total << 0)
+    for k in range(1, length + 1):
+        chain = chain.ELIF(pc < k).THEN(total << k)
+    assert str(chain).count("ELSEIF") == length
+    assert Machine(chain).run(pc << length - 1)[total] == length
 
 
 def hanoi(discs=10):
@@ -232,8 +255,44 @@ def random_sort_by_hand(n=100):
     return steps
 
 
+@background
+def gcd(a: int, b: int) -> int:
+    return math.gcd(a, b)
+
+
+def gcd_sum(n=200_000):
+    return Machine(IF(i < n).THEN(total << total + gcd(i, 360), i << i + 1)).run()[total]
+
+
+def gcd_sum_by_hand(n=200_000):
+    def gcd(a, b):
+        return math.gcd(a, b)
+
+    i = total = 0
+    while i < n:
+        total, i = total + gcd(i, 360), i + 1
+    return total
+
+
+def stored_rules(steps=100_000):
+    """Each step raises one of four rules from the state."""
+    program = Func[int, Tree]("program")
+    rules = program.given({k: drop(total << total + k) for k in range(4)})
+    return Machine(PAR(raise_(program[i % 4]), i << i + 1)).run(rules, max_steps=steps)[total]
+
+
+def stored_rules_by_hand(steps=100_000):
+    program = {k: lambda total, k=k: total + k for k in range(4)}
+    total = 0
+    for i in range(steps):
+        total = program[i % 4](total)
+    return total
+
+
+def splice_machine(idle_rules=0):
+    """Like retune, but a term is spliced in, so a new tree is built and checked at each step."""
+    return rewriting_machine(quote(x << unquote(quote(x + unquote(i + 1)))), idle_rules)
+
+
 def splice(steps=20_000):
-    """Like retune, but each new law holds a new term, so a tree is built and checked each step."""
-    rewrite = SELF.part("law") << quote(x << x + unquote(quote(unquote(i + 1) + 0)))
-    machine = Machine(PAR((x << x + 0).named("law"), rewrite, i << i + 1))
-    return machine.run(max_steps=steps)[x]
+    return splice_machine().run(max_steps=steps)[x]

@@ -295,6 +295,7 @@ class Generator:
                 lambda: IF(tick == 18).THEN(SELF.part(self.pick(["left", "lost"])) << doc),
                 lambda: stored << rule(),
                 lambda: raise_(stored),
+                lambda: raise_(const((drop(dense[0] << tick), stored, drop(SKIP)))[tick % 3]),
                 lambda: formula << self.quoted(lambda: self.number(1) + 0),
                 lambda: NEW_FUNC(self.pick([1, 1, tick % 2])).IN(declare),
                 lambda: raise_(newest)[self.number(0)] << self.number(1),

@@ -7,13 +7,16 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..._background.shared_operators import ADD, SUB
-from ..._syntax.code import SELF_SYMBOL, Code, Symbol
+from ..._syntax.checking import check_rule
+from ..._syntax.code import SELF_SYMBOL, SPLICES, Code, Symbol, make_code
 from ..._syntax.operator import Operator
-from ..._syntax.scope import facts
+from ..._syntax.scope import facts, walk
 from ..._syntax.shapes import SKIP, TERM_LISTS, listed, rule_tree, target, unwrapped, with_args
+from ..._syntax.signature import Signature
 from ..._syntax.sorts import INT, within
 from ..._trees.tree import Tree
 from ..._values.atoms import undef
+from ..._values.errors import Fault, LimitError
 
 _SMALL = 200  # nodes; a branch this small is compiled even if it has never run
 
@@ -51,10 +54,27 @@ class Effects(NamedTuple):
     labels: set[str]
 
 
-class Analysis:
-    def __init__(self, *, skips_cold: bool) -> None:
-        self.skips_cold = skips_cold
+class Assumptions:
+    """What compiled code takes from the run so far. It gives up wherever these do not hold."""
+
+    def __init__(self) -> None:
         self.cold: list[Tree] = []
+        self.raised: list[tuple[Tree, list[Tree]]] = []  # each `raise_`, and what it has raised
+
+    def are_outdated(self) -> bool:
+        has_new_rules = any(len(tree._memo.raised or ()) > len(seen) for tree, seen in self.raised)
+        return has_new_rules or any(tree._memo.heat for tree in self.cold)
+
+
+_IDENTITY = Operator("id", id, lambda _: INT, python="id({})")
+
+
+class Analysis:
+    def __init__(self, signature: Signature | None, *, skips_cold: bool) -> None:
+        """With a signature, the rules that a `raise_` has run before become branches of it."""
+        self.signature = signature
+        self.skips_cold = skips_cold
+        self.assumptions = Assumptions()
         self._items: dict[tuple[int, ...], tuple[Sequence[Tree], list[Item]]] = {}
         self._effects: dict[int, tuple[Item, Effects]] = {}
 
@@ -65,7 +85,7 @@ class Analysis:
         """The rules that run in parallel, in order, without the PARs around them."""
         key = tuple(map(id, rules))
         if key not in self._items:
-            flat: list[Tree | Cold] = []
+            flat: list[Item] = []
             self._flatten(rules, flat)
             items: list[Item] = []
             for subject, run in itertools.groupby(flat, _subject_of_lone_if):
@@ -77,15 +97,34 @@ class Analysis:
             self._items[key] = rules, items  # holds the rules, so that their ids stay theirs
         return self._items[key][1]
 
-    def _flatten(self, rules: Sequence[Tree], flat: list[Tree | Cold]) -> None:
+    def _flatten(self, rules: Sequence[Tree], flat: list[Item]) -> None:
         for rule in rules:
             if self.is_cold(rule):
-                self.cold.append(rule)
+                self.assumptions.cold.append(rule)
                 flat.append(Cold(rule))
             elif rule.label in ("par", "rule"):
                 self._flatten(rule.children, flat)
+            elif rule.label in SPLICES and self.signature is not None:
+                flat.append(self._raised_rules(rule))
             else:
                 flat.append(rule)
+
+    def _raised_rules(self, tree: Tree) -> Item:
+        seen: list[Tree] = list((tree._memo.raised or {}).values())
+        self.assumptions.raised.append((tree, seen))
+        arms = [(id(rule), [rule]) for rule in seen if self._can_inline(rule)]
+        if not arms:
+            return tree
+        which = make_code("call", (tree.children[0].value,), _IDENTITY)
+        return Branches(which, arms, [rule_tree("raise", (undef,))])
+
+    def _can_inline(self, rule: Tree) -> bool:
+        try:
+            check_rule(rule, self.signature)
+        except (Fault, LimitError):
+            return False
+        # One that raises in turn may recurse, and only the interpreter counts how deep.
+        return not any((n.label if isinstance(n, Tree) else n.form) in SPLICES for n in walk(rule))
 
     def _chain(self, tree: Tree) -> Branches:
         links = [tree]
@@ -199,7 +238,7 @@ def _leading_comparison(guard: Any) -> tuple[Any, Any] | None:
     return _comparison(guard)
 
 
-def _subject_of_lone_if(item: Tree | Cold) -> Any:
+def _subject_of_lone_if(item: Item) -> Any:
     """For an IF without ELSE that can fire at only one value of some term: that term."""
     if not isinstance(item, Tree) or item.label != "if":
         return None

@@ -17,7 +17,7 @@ from ..._trees.tree import Tree
 from ..._values import limits
 from ..._values.atoms import Fresh, undef
 from ..store import Store
-from .analysis import Analysis, Branches, Item, has_plain_target, surely_changes
+from .analysis import Analysis, Assumptions, Branches, Item, has_plain_target, surely_changes
 from .program import Unsupported
 from .rules import RuleEmitter
 from .slots import Certain, Slot, slot_for
@@ -41,7 +41,7 @@ class Loop(NamedTuple):
     function: Callable[[Any, Any, int], None]
     """Takes the stepper, a context for the interpreter, and the number of the last step."""
 
-    cold: list[Tree]
+    assumptions: Assumptions
 
 
 class LoopEmitter(RuleEmitter):
@@ -105,7 +105,7 @@ class LoopEmitter(RuleEmitter):
         value = self.storable(symbol, value)
         if self.goal.records:
             key, value = self.named(key), self.named(value)
-            self.program.line(f"updates.append({self.update_text(symbol, key, None, value, rule)})")
+            self.program.line(f"updates += {self.update_text(symbol, key, None, value, rule)}")
         self._slots[symbol].assign(key, value, rule)
 
     def share(
@@ -114,7 +114,7 @@ class LoopEmitter(RuleEmitter):
         if self.goal.records:
             key, operands = self.named(key), [self.named(operand) for operand in operands]
             update = self.update_text(symbol, key, operator, self.tuple_of(operands), rule)
-            self.program.line(f"updates.append({update})")
+            self.program.line(f"updates += {update}")
         self._slots[symbol].share(key, operator, operands, rule)
 
     def pick(self, candidates: Callable[[], tuple[str, Value]]) -> tuple[str, Value]:
@@ -229,7 +229,7 @@ class LoopEmitter(RuleEmitter):
 
     def _log(self, reserve: str) -> None:
         if self.goal.records:
-            self.program.line(f"log.append(((), updates, {reserve}))")
+            self.program.line(f"fields += updates; marks += 0, len(fields), {reserve}")
 
     def before_put(self, symbol: Symbol, key: str) -> None:
         if self._touched is not None:
@@ -279,7 +279,8 @@ class LoopEmitter(RuleEmitter):
 
     def loop(self) -> Loop:
         program, goal, labels = self.program, self.goal, self.effects.labels
-        program.prologue.append("store, done, log = stepper.store, stepper.steps, stepper.log")
+        program.prologue.append("store, done = stepper.store, stepper.steps")
+        program.prologue += ["fields, marks = stepper.log.fields, stepper.log.marks"] * goal.records
         program.prologue.append("reserve, pick = store.reserve, stepper.choices.pick")
         with program.block("try"), program.block("for step in range(done + 1, last_step + 1)"):
             for invariant in goal.invariants:
@@ -296,7 +297,7 @@ class LoopEmitter(RuleEmitter):
         program.line(f"finally: stepper.unsaved = {save}, self_tree, done, reserve, ({values})")
         program.prologue.append("self_tree = store.self_tree")
         program.load_constants()
-        return Loop(program.function("stepper, cx, last_step"), self.analysis.cold)
+        return Loop(program.function("stepper, cx, last_step"), self.analysis.assumptions)
 
 
 def _may_compile(item: Item) -> bool:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..._syntax.code import Code
 from ..._syntax.scope import facts
+from ..._syntax.signature import Signature
 from ..._trees.tree import Tree
 from ..._values.stack import more_room
 from ..interpreter import Interpreter
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _LARGEST_PIECE = 100_000  # nodes; a larger rule is compiled in parts
 _MOST_LOOPS_PER_RULE = 4
 _STEPS_THAT_PAY = 64
+_MOST_RAISED_RULES = 32
 _MOST_MISSES = 8
 _LONGEST_PAUSE = 256
 _MOST_STEPS_PER_CALL = 1 << 40
@@ -50,6 +52,12 @@ class CompileWhenHot(Interpreter):
                 return memo.compiled(self, variables)
         return self.term(term, variables)
 
+    def run_raised(self, value: Any, tree: Tree) -> None:
+        super().run_raised(value, tree)
+        seen = tree._memo.raised = tree._memo.raised or {}
+        if len(seen) < _MOST_RAISED_RULES and isinstance(value, Tree):
+            seen[id(value)] = value
+
     def _piece(self, node: Any) -> bool:
         memo = node._memo
         if memo.compiled is None:
@@ -59,7 +67,7 @@ class CompileWhenHot(Interpreter):
             fits = facts(node).size <= _LARGEST_PIECE
             # Something in this rule runs often, even if the rule itself has not yet.
             self.store.self_tree.children[1]._memo.heat += self.steps_before_loop
-            memo.compiled = (fits and _attempt(type(self), lambda a: make(node, a))) or False
+            memo.compiled = (fits and _attempt(type(self), None, lambda a: make(node, a))) or False
         self.ran_compiled_code |= bool(memo.compiled)
         return bool(memo.compiled)
 
@@ -69,14 +77,16 @@ class CompileAtOnce(CompileWhenHot):
     skips_cold = False
 
 
-def _attempt(engine: type[CompileWhenHot], emit: Callable[[Any], Any]) -> Any:
+def _attempt(
+    engine: type[CompileWhenHot], signature: Signature | None, emit: Callable[[Any], Any]
+) -> Any:
     # The emitters are imported late, since a short run never needs them.
     from .analysis import Analysis
     from .program import TooLarge, Unsupported
 
     try:
         with more_room():
-            return emit(Analysis(skips_cold=engine.skips_cold))
+            return emit(Analysis(signature, skips_cold=engine.skips_cold))
     except (TooLarge, Unsupported):
         return None
 
@@ -86,7 +96,7 @@ class _Record:
 
     def __init__(self) -> None:
         self.loop: Loop | None = None
-        self.is_compiled = False
+        self.compiled_for: Signature | None = None
         self.speculates = True
         self.misses = 0  # how often speculation has failed
         self.pause = self.waiting = 0  # steps to leave alone after a call that got nowhere
@@ -135,7 +145,7 @@ def _run_loop(stepper: Stepper, memo: Any, last_step: int, until: Any) -> None:
     if record.waiting:
         record.waiting -= 1
         return
-    if not record.is_compiled:
+    if not stepper.store.signature.includes(record.compiled_for):
         _compile(record, stepper, until)
     if record.loop is None:
         record.waiting = _MOST_STEPS_PER_CALL
@@ -165,11 +175,13 @@ def _compile(record: _Record, stepper: Stepper, until: Any) -> None:
 
     goal = Goal(tuple(term for _, term in stepper.invariants), until, stepper.log is not None)
     engine: Any = stepper.engine
+    store = stepper.store
     record.loop = _attempt(
         engine,
-        lambda analysis: LoopEmitter(stepper.store, goal, analysis, record.speculates).loop(),
+        store.signature,
+        lambda found: LoopEmitter(store, goal, found, record.speculates).loop(),
     )
-    record.is_compiled = True
+    record.compiled_for = store.signature
 
 
 def _review(record: _Record, steps_taken: int) -> None:
@@ -178,9 +190,10 @@ def _review(record: _Record, steps_taken: int) -> None:
     record.waiting = record.pause = 0 if steps_taken else min(2 * record.pause + 1, _LONGEST_PAUSE)
     record.calls += 1 + record.waiting
     if record.speculates and record.misses >= _MOST_MISSES:
-        record.speculates = record.is_compiled = False
+        record.speculates, record.compiled_for = False, None
     elif record.calls >= record.calls_before_review:
         record.calls, record.calls_before_review = 0, 2 * record.calls_before_review
-        record.is_compiled = not any(tree._memo.heat for tree in record.loop.cold)
-    if not record.is_compiled:
+        if record.loop.assumptions.are_outdated():
+            record.compiled_for = None
+    if record.compiled_for is None:
         record.waiting = record.pause = 0

@@ -36,6 +36,7 @@ from ..._trees.tree import Tree
 from ..._values.atoms import undef
 from ..._values.containers import FrozenSet
 from ..._values.errors import Fault, LimitError
+from ..._values.freezing import SCALARS, freeze
 from .program import Program, Unsupported
 
 _NUMBER = join([BOOL, INT, FLOAT])
@@ -245,9 +246,30 @@ class TermEmitter:
             ):
                 sort = items[index]
             return Value(f"{texts[0]}[{texts[1]}]", sort, False, depth)
+        if operator.user_function is not None:
+            return self._user_call(operator, values)
         if operator.python:
             return Value(f"({operator.python.format(*texts)})", sort, not operator.partial, depth)
         return Value(self.call(operator.function, *texts), sort, not operator.partial, depth)
+
+    def _user_call(self, operator: Operator, values: Sequence[Value]) -> Value:
+        """The function itself, with only those of its checks that can fail."""
+        assert operator.user_function is not None
+        try:
+            wanted = operator.parameters(len(values))
+            sort = operator.result(wanted)
+        except Fault:
+            raise Unsupported from None
+        texts = [
+            self.of_sort(value, needed).text for value, needed in zip(values, wanted, strict=True)
+        ]
+        result = self.program.temporary(self.call(operator.user_function, *texts))
+        with self.program.block(
+            f"if type({result}) not in {self.constant(exact_types(sort) & SCALARS)}"
+        ):
+            self.program.line(f"{result} = {self.call(freeze, result)}")
+            self.of_sort(Value(result), sort)
+        return Value(result, sort)
 
     def _connective(self, term: Code[Any], needed: bool) -> Value:
         program, operator, needed = self.program, term.value, needed or self.speculates

@@ -1,0 +1,107 @@
+"""Prints each ratio beside its target: `python -m tests.benchmarks [WORD ...]`.
+
+With words, only the measurements whose names hold one of them are taken. The exit status is 1 if
+a target is missed.
+"""
+
+import platform
+import statistics
+import sys
+import tempfile
+from functools import partial
+
+from . import workloads as w
+from .measuring import median_times, peak_memory, process_time
+
+
+def against_python(machine, by_hand, same=lambda a, b: a == b):
+    if not same(machine(), by_hand()):
+        raise AssertionError(f"{machine.__name__} and its baseline give different results")
+    ours, theirs = median_times(machine, by_hand)
+    return ours / theirs, f"{ours:.3f} s / {theirs:.3f} s"
+
+
+def time_growth(work, small, large):
+    before, after = median_times(partial(work, small), partial(work, large))
+    return after / before, f"{after:.3f} s / {before:.3f} s"
+
+
+def memory_growth(work, small, large):
+    work(small)  # so that imports and caches are not counted
+    before, after = peak_memory(partial(work, small)), peak_memory(partial(work, large))
+    return after / before, f"{after / 1000:,.0f} kB / {before / 1000:,.0f} kB"
+
+
+def warm_growth(build, small, large, steps):
+    runs = {size: build(size).run(max_steps=steps) for size in (small, large)}
+    return time_growth(lambda size: runs[size].advance(steps), small, large)
+
+
+def import_time():
+    codes = "import rsasm_dsl", "import dataclasses, typing"
+    with tempfile.TemporaryDirectory() as folder:
+        rounds = [[process_time(code, folder) for code in codes] for _ in range(16)][1:]
+    ours, bare = (statistics.median(times) for times in zip(*rounds, strict=True))
+    return ours / bare, f"{ours * 1000:.0f} ms / {bare * 1000:.0f} ms"
+
+
+def hanoi_memory():
+    size = peak_memory(w.hanoi) / 3**10
+    return size / 1000, f"{size:.0f} bytes a state"
+
+
+def same_count(found, by_hand):
+    return found.complete and len(found.states) == len(by_hand)
+
+
+recorded_sieve = partial(w.sieve, record=True)
+
+# name, how to measure it, the ratio that must be reached, and the goal
+MEASUREMENTS = [
+    ("counter", partial(against_python, w.counter, w.counter_by_hand), 2, 1.1),
+    ("sieve", partial(against_python, w.sieve, w.sieve_by_hand), 3, 1.3),
+    ("life", partial(against_python, w.life, w.life_by_hand), 2, 1.1),
+    ("wide", partial(against_python, w.wide, w.wide_by_hand), 3, 1.3),
+    ("retune", partial(against_python, w.retune, w.retune_by_hand), 4, 1),
+    ("explore Hanoi", partial(against_python, w.hanoi, w.hanoi_by_hand, same_count), 15, None),
+    ("explore Hanoi, kB a state", hanoi_memory, 1, None),
+    ("import", import_time, 3, None),
+    ("collatz", partial(against_python, w.collatz, w.collatz_by_hand), None, None),
+    ("random sort", partial(against_python, w.random_sort, w.random_sort_by_hand), None, None),
+    ("gcd sum", partial(against_python, w.gcd_sum, w.gcd_sum_by_hand), None, None),
+    ("stored rules", partial(against_python, w.stored_rules, w.stored_rules_by_hand), None, None),
+    ("splice", partial(against_python, w.splice, w.retune_by_hand), None, None),
+    ("growth: wide", partial(warm_growth, w.wide_machine, 200, 2_000, 1_000_000), 1.5, None),
+    ("growth: retune", partial(warm_growth, w.retune_machine, 100, 10_000, 20_000), 1.5, None),
+    ("growth: splice", partial(warm_growth, w.splice_machine, 100, 10_000, 5_000), 1.5, None),
+    ("growth: NEW_FUNC", partial(time_growth, w.new_functions, 1_000, 10_000), 15, None),
+    ("growth: join, time", partial(time_growth, w.natural_join, 10_000, 100_000), 15, None),
+    ("growth: join, memory", partial(memory_growth, w.natural_join, 10_000, 100_000), 15, None),
+    ("growth: counter, memory", partial(memory_growth, w.counter, 10**6, 10**7), 1.05, None),
+    ("growth: record, time", partial(time_growth, recorded_sieve, 20_000, 200_000), 15, None),
+    ("growth: record, memory", partial(memory_growth, recorded_sieve, 20_000, 200_000), 15, None),
+    ("growth: splice, memory", partial(memory_growth, w.splice, 10**5, 10**6), 1.5, None),
+    ("growth: ELIFs, time", partial(time_growth, w.long_chain, 500, 5_000), 15, None),
+    ("growth: ELIFs, memory", partial(memory_growth, w.long_chain, 500, 5_000), 15, None),
+]
+
+
+def verdict(ratio, bound):
+    return "" if bound is None else f"{bound:g} {'met' if ratio <= bound else 'MISSED'}"
+
+
+def main(words):
+    print(f"Python {platform.python_version()} on {platform.machine()}")
+    print(f"{'':28}{'ratio':>7}  {'must reach':13}{'goal':13}measured")
+    is_missed = False
+    for name, measure, target, goal in MEASUREMENTS:
+        if not words or any(word in name for word in words):
+            ratio, detail = measure()
+            is_missed = is_missed or (target is not None and ratio > target)
+            verdicts = f"{verdict(ratio, target):13}{verdict(ratio, goal):13}"
+            print(f"{name:28}{ratio:7.2f}  {verdicts}{detail}", flush=True)
+    return int(is_missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
