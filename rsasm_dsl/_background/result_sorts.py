@@ -6,8 +6,8 @@ The compiler drops checks on their strength, so each must hold whenever Python g
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from numbers import Rational
 
+from .._syntax.code import Code
 from .._syntax.inference import PARENTHESES
 from .._syntax.sorts import (
     ANY,
@@ -26,20 +26,33 @@ from .._syntax.sorts import (
     shallow,
     widened,
 )
+from .._trees.node import Node
+from .._trees.tree import Tree
+from .._values.atoms import Fresh
 from .._values.errors import Fault
 
 ResultRule = Callable[[Sequence[Sort]], Sort]
 _PairRule = Callable[[Sort, Sort], Sort | None]
 
 _NUMBERS = ("int", "fraction", "float")
+_CLASSES: dict[type | tuple[type, ...], str] = {
+    int: "int",
+    float: "float",
+    str: "str",
+    (Tree, Code, Node, Fresh): "opaque",
+}
 _BOOLEAN_REMEDY = f"`&`, `|` and `~` take Booleans; write (x == 0) & ~q, since {PARENTHESES}"
 
 
 def category(sort: Sort) -> str:
     """What a member of a union is, to an operator."""
     if sort.kind == "class":
-        for cls, name in (int, "int"), (float, "float"), (Rational, "fraction"), (str, "str"):
-            if issubclass(sort.parts[0], cls):
+        cls = sort.parts[0]
+        # By name, to spare the import. Other rationals, such as NumPy's, follow other rules.
+        if (cls.__module__, cls.__name__) == ("fractions", "Fraction"):
+            return "fraction"
+        for base, name in _CLASSES.items():
+            if issubclass(cls, base):
                 return name
     return {"tuple": "tuple", "sequence": "tuple", "set": "set", "map": "map"}.get(sort.kind, "?")
 
@@ -173,18 +186,20 @@ item = _pairwise(
 )
 
 
-def set_change(added: Callable[[Sort], Sort]) -> ResultRule:
+def set_change(added: Callable[[Sort], Sort | None]) -> ResultRule:
     """For a shared update of a set; `added` gives the new elements' sort from the operand's."""
 
     def rule(old: Sort, operand: Sort) -> Sort | None:
         if old != ANY and old.kind != "set":
             return None
         new = added(operand)
-        return (
-            set_of(join([_elements(old), new])) if overlaps(widened(_elements(old)), new) else None
-        )
+        if new is None or not overlaps(widened(_elements(old)), new):
+            return None
+        return set_of(join([_elements(old), new]))
 
-    return _pairwise(rule, "the location must hold a set with elements of that type")
+    return _pairwise(
+        rule, "the location must hold a set of such elements; union takes a collection"
+    )
 
 
 def map_change(count: int) -> ResultRule:

@@ -43,7 +43,7 @@ def _term(thing: Any) -> Any:
         return thing
     if isinstance(thing, TermBase):
         return thing._code
-    if type(thing) in (tuple, list) and holds_terms(thing):
+    if holds_terms(thing):
         return tuple_term([_term(item) for item in thing], caller())
     value = freeze(thing)
     if isinstance(value, (Tree, Code)) and any(number < 0 for number in facts(value).free):
@@ -58,9 +58,23 @@ to_term = roomy(_term)
 
 
 def holds_terms(thing: Any) -> bool:
-    if type(thing) in (tuple, list):
-        return not SCALARS.issuperset(map(type, thing)) and any(map(holds_terms, thing))
-    return isinstance(thing, TermBase)
+    if type(thing) not in (tuple, list):
+        return isinstance(thing, TermBase)
+    if SCALARS.issuperset(map(type, thing)):
+        return False
+    return any(isinstance(item, TermBase) for item in nested_items(thing))
+
+
+def nested_items(sequence: Any) -> Iterator[Any]:
+    """What stands in lists and tuples at any depth, even in a list that holds itself."""
+    waiting, seen = [sequence], {id(sequence)}
+    while waiting:
+        for item in waiting.pop():
+            if type(item) not in (tuple, list):
+                yield item
+            elif id(item) not in seen:
+                seen.add(id(item))
+                waiting.append(item)
 
 
 def to_domain(thing: Any) -> Any:

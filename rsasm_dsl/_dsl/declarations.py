@@ -15,7 +15,7 @@ from .._syntax.sorts import ANY, Sort, admits
 from .._trees.tree import Tree
 from .._values.atoms import Undef, undef
 from .._values.containers import FrozenMap
-from .._values.errors import Fault
+from .._values.errors import Fault, build_error
 from .._values.freezing import NotAValue, freeze
 from .._values.source import caller
 from .._values.stack import public
@@ -44,7 +44,14 @@ class _Typed(types.GenericAlias):
     """`Var[int]`: an annotation, and a constructor that knows its type arguments."""
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        declaration: Any = object.__new__(self.__origin__)  # type: ignore[arg-type]
+        for argument in self.__args__:
+            if isinstance(argument, str):
+                raise build_error(
+                    f"the string {argument!r} is not a type",
+                    'the type goes in the brackets, without quotes: Var[int]("x")',
+                )
+        cls: Any = self.__origin__
+        declaration = cls.__new__(cls)
         declaration._types = self.__args__
         declaration.__init__(*args, **kwargs)
         return declaration

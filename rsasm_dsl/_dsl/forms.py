@@ -20,9 +20,13 @@ from .._values.text import shorten
 from .binding import bind, rule_body, term_body
 from .building import checked_rule, to_domain
 from .rules import Rule, Rules, Unfinished, block, rule_of, trees_of
+from .term_types import MixedTuple
 from .terms import Term, term_of
 
 T = TypeVar("T")
+A = TypeVar("A")
+B = TypeVar("B")
+C = TypeVar("C")
 Condition: TypeAlias = Term[bool] | bool
 
 SKIP: Rule = rule_of(shapes.SKIP)
@@ -170,7 +174,17 @@ class Let(_Opening, Generic[T]):
 @overload
 def LET(term: Term[T]) -> Let[T]: ...
 @overload
-def LET(term: Term[T] | T) -> Let[T]: ...
+def LET(term: tuple[Term[A], Term[B]]) -> Let[tuple[A, B]]: ...
+@overload
+def LET(term: tuple[Term[A], B]) -> Let[tuple[A, B]]: ...
+@overload
+def LET(term: tuple[A, Term[B]]) -> Let[tuple[A, B]]: ...
+@overload
+def LET(term: tuple[Term[A], Term[B], Term[C]]) -> Let[tuple[A, B, C]]: ...
+@overload
+def LET(term: MixedTuple) -> Let[tuple[Any, ...]]: ...
+@overload
+def LET(term: T) -> Let[T]: ...
 @public
 def LET(term: Any) -> Let[Any]:
     """`LET(t).IN(lambda x: rule)`: evaluate `t` once, and run the rule with its value."""
@@ -272,6 +286,8 @@ class Chosen(Rule):
 
 
 @overload
+def FORALL(domain: type[T]) -> Forall[T]: ...
+@overload
 def FORALL(domain: Term[Iterable[T]] | Iterable[Term[T]]) -> Forall[T]: ...
 @overload
 def FORALL(domain: Iterable[T]) -> Forall[T]: ...
@@ -284,6 +300,8 @@ def FORALL(domain: Any) -> Forall[Any]:
     return Forall(to_domain(domain))
 
 
+@overload
+def CHOOSE(domain: type[T]) -> Choose[T]: ...
 @overload
 def CHOOSE(domain: Term[Iterable[T]] | Iterable[Term[T]]) -> Choose[T]: ...
 @overload

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from collections.abc import Set as AbstractSet
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeAlias, TypeVar, overload
 
 from .._syntax.operator import Operator
 from .._syntax.printing import term_text
@@ -14,6 +14,7 @@ from .._values.errors import Fault
 from .._values.freezing import NotAValue
 from .._values.source import caller
 from .._values.stack import public
+from . import traps
 from .building import checked_rule, checked_term, to_term
 from .rules import Rule, rule_of
 from .term_types import Operand
@@ -26,10 +27,17 @@ T = TypeVar("T")
 A = TypeVar("A")
 B = TypeVar("B")
 C = TypeVar("C")
+D = TypeVar("D")
+E = TypeVar("E")
+F = TypeVar("F")
+T_contra = TypeVar("T_contra", contravariant=True)
 T_co = TypeVar("T_co", covariant=True)
 V_co = TypeVar("V_co", covariant=True)
+_Tuple: TypeAlias = tuple[Any, ...]
+_Items: TypeAlias = "Sequence[Operand[A]]"
 
 
+@traps.refusing(traps.SHARED)
 class Shared(NotAValue, Generic[T_co]):
     """The right side of a partial assignment, such as `op.add(1)`."""
 
@@ -54,10 +62,20 @@ class MapChange(Generic[T_co, V_co]):
     """To a type checker: a `Shared` that fits a map of such keys and values."""
 
 
+class _Takes(Protocol[T_contra]):
+    """To a type checker: a location for any such value, as one for pairs is not for any tuple."""
+
+    def _take(self, value: T_contra) -> None: ...
+
+
 class Loc(Term[T]):
     """A location: a term that can be assigned to with `<<`."""
 
     __slots__ = ()
+
+    if TYPE_CHECKING:
+
+        def _take(self, value: T) -> None: ...
 
     # fmt: off
     @overload
@@ -65,23 +83,52 @@ class Loc(Term[T]):
     @overload
     def __lshift__(self: Loc[Fraction], value: Shared[int]) -> Rule: ...
     @overload
-    def __lshift__(self: Loc[frozenset[A]], value: SetChange[A] | AbstractSet[A]) -> Rule: ...
-    @overload
-    def __lshift__(self: Loc[set[A]], value: SetChange[A] | Operand[AbstractSet[A]]) -> Rule: ...
-    @overload
-    def __lshift__(self: Loc[Mapping[A, B]], value: MapChange[A, B]) -> Rule: ...
-    @overload
-    def __lshift__(self: Loc[dict[A, B]], value: MapChange[A, B]) -> Rule: ...
-    @overload
-    def __lshift__(self: Loc[tuple[A, B]], value: tuple[Operand[A], Operand[B]]) -> Rule: ...
-    @overload
     def __lshift__(
-        self: Loc[tuple[A, B, C]], value: tuple[Operand[A], Operand[B], Operand[C]]
+        self: Term[AbstractSet[A]], value: SetChange[Operand[A]] | Operand[AbstractSet[A]]
     ) -> Rule: ...
     @overload
     def __lshift__(
-        self: Loc[tuple[A, ...]], value: tuple[Operand[A], ...] | list[Operand[A]] | list[A]
+        self: Term[AbstractSet[tuple[A, B]]], value: SetChange[tuple[Operand[A], Operand[B]]]
     ) -> Rule: ...
+    @overload
+    def __lshift__(
+        self: Term[AbstractSet[tuple[A, B, C]]],
+        value: SetChange[tuple[Operand[A], Operand[B], Operand[C]]],
+    ) -> Rule: ...
+    @overload
+    def __lshift__(self: Term[Mapping[A, B]], value: MapChange[A, B]) -> Rule: ...
+    @overload
+    def __lshift__(self: Term[Mapping[_Tuple, B]], value: MapChange[_Tuple, B]) -> Rule: ...
+    @overload
+    def __lshift__(self: Term[Mapping[A, _Tuple]], value: MapChange[A, _Tuple]) -> Rule: ...
+    @overload
+    def __lshift__(
+        self: Term[Mapping[_Tuple, _Tuple]], value: MapChange[_Tuple, _Tuple]
+    ) -> Rule: ...
+    @overload
+    def __lshift__(self: Term[tuple[A, B]], value: tuple[Operand[A], Operand[B]]) -> Rule: ...
+    @overload
+    def __lshift__(
+        self: Term[tuple[A, B, C]], value: tuple[Operand[A], Operand[B], Operand[C]]
+    ) -> Rule: ...
+    @overload
+    def __lshift__(
+        self: Term[tuple[A, B, C, D]], value: tuple[Operand[A], Operand[B], Operand[C], Operand[D]]
+    ) -> Rule: ...
+    @overload
+    def __lshift__(
+        self: Term[tuple[A, B, C, D, E]],
+        value: tuple[Operand[A], Operand[B], Operand[C], Operand[D], Operand[E]],
+    ) -> Rule: ...
+    @overload
+    def __lshift__(
+        self: Term[tuple[A, B, C, D, E, F]],
+        value: tuple[Operand[A], Operand[B], Operand[C], Operand[D], Operand[E], Operand[F]],
+    ) -> Rule: ...
+    @overload
+    def __lshift__(self: _Takes[tuple[A, ...]], value: _Items[A] | Shared[_Items[A]]) -> Rule: ...
+    @overload
+    def __lshift__(self: Term[list[A]], value: _Items[A] | Shared[_Items[A]]) -> Rule: ...
     # fmt: on
     @public
     def __lshift__(self, value: Any) -> Rule:

@@ -8,6 +8,7 @@ from .._syntax.checking import check_rule, placed
 from .._syntax.code import SELF_SYMBOL, Code, Symbol, is_location
 from .._syntax.inference import SYMBOL, sort_of
 from .._syntax.quoting import as_term, check_holes
+from .._syntax.scope import facts
 from .._syntax.shapes import rule_tree
 from .._syntax.sorts import TREE, overlaps, sequence_of, union, within
 from .._trees.node import Node
@@ -16,7 +17,7 @@ from .._values.errors import Fault, MalformedRuleError
 from .._values.freezing import freeze
 from .._values.source import caller
 from .._values.stack import public, roomy
-from .building import checked_rule, checked_term, form_term, holds_terms, to_term
+from .building import checked_rule, checked_term, form_term, holds_terms, nested_items, to_term
 from .declarations import Func, Var, function_of
 from .locations import Loc, location
 from .rules import Rule, Rules, block, rule_of
@@ -88,16 +89,14 @@ def _syntax(thing: Any) -> Any:
     """The tree or the dropped term that a builder wraps."""
     if isinstance(thing, Func):
         return thing._code
-    if isinstance(thing, Raised) and within(sort_of(thing._code.args[0]), _RULE_VALUES):
-        return thing._as_rule()._tree
-    if _holds_rules(thing):
+    if any(map(_stands_for_rules, nested_items([thing]))):
         return block([thing])
     return checked_term(to_term(thing))
 
 
-def _holds_rules(thing: Any) -> bool:
-    if isinstance(thing, (list, tuple)):
-        return any(map(_holds_rules, thing))
+def _stands_for_rules(thing: Any) -> bool:
+    if isinstance(thing, Raised):
+        return within(sort_of(thing._code.args[0]), _RULE_VALUES)
     return isinstance(thing, Rule) or hasattr(thing, "__next__")
 
 
@@ -142,7 +141,8 @@ def quote(thing: Any) -> Term[Any]:
     Each `unquote` in it is filled when the quote is evaluated, and a variable that is bound outside
     it is captured by value.
     """
-    body = _syntax(thing)
+    # A list of rules is often built by a filter, and is no tuple just because nothing passed.
+    body = block([]) if type(thing) is list and not thing else _syntax(thing)
     roomy(check_holes)(body)
     return term_of(form_term("quote", body))
 
@@ -150,8 +150,14 @@ def quote(thing: Any) -> Term[Any]:
 def _raised(form: str, thing: Any) -> Any:
     if holds_terms(thing):
         return wrap(Raised, form_term(form, to_term(thing)))
+    if isinstance(thing, (Rule, Func)):
+        raise Fault(
+            f"a {'rule' if isinstance(thing, Rule) else 'Func'} is raised already",
+            "use it as it is; raise_ and unquote take a Tree, Code, Symbol or Node, or a term",
+        )
     value = freeze(thing)
     if isinstance(value, Tree):
+        facts(value)  # a tree that is too large is refused before anything walks it
         try:
             check_rule(value, None)
         except Fault as fault:

@@ -40,7 +40,8 @@ class Rule(NotAValue):
     def _as_value_fault(self) -> Fault:
         return Fault(
             f"the rule `{rule_summary(self._tree)}` stands where a value or a term is needed",
-            "write quote(rule) for its tree; for a test, write x == 1 and not x << 1",
+            "write quote(rule) or drop(rule) for its tree, IF(c).THEN(a).ELSE(b) to pick a rule, "
+            "and x == 1 for a test",
         )
 
     def __repr__(self) -> str:
@@ -64,6 +65,7 @@ def rule_of(tree: Tree) -> Rule:
     return rule
 
 
+@traps.refusing(traps.UNFINISHED)
 class Unfinished(NotAValue):
     """A form that still lacks a clause."""
 

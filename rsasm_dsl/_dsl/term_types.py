@@ -20,11 +20,15 @@ T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 A = TypeVar("A")
 B = TypeVar("B")
-C = TypeVar("C")
 E = TypeVar("E")
 
 Operand: TypeAlias = Union["Term[T]", T]  # subscripted at run time, so not one string
 Hedges: TypeAlias = "Operand[Tree] | Term[tuple[Tree, ...]] | Iterable[Operand[Tree]]"
+MixedTuple: TypeAlias = (  # one that holds a term, as far as a type can say so
+    tuple["Term[object]", *tuple[object, ...]]
+    | tuple[object, "Term[object]", *tuple[object, ...]]
+    | tuple[*tuple[object, ...], "Term[object]"]
+)
 _Exact: TypeAlias = "Operand[int] | Operand[Fraction]"
 _Real: TypeAlias = "Operand[float] | Operand[Fraction]"
 _Set: TypeAlias = "Term[AbstractSet[E]] | AbstractSet[E]"
@@ -53,6 +57,10 @@ class TermOperators(TermBase, Generic[T_co]):
             self: TermOperators[tuple[E, ...]],
             other: Term[tuple[E, ...]] | tuple[Operand[E], ...],
         ) -> Term[tuple[E, ...]]: ...
+        @overload
+        def __add__(
+            self: TermOperators[list[E]], other: Term[list[E]] | Sequence[Operand[E]]
+        ) -> Term[list[E]]: ...
         def __add__(self, other: Any) -> Any: ...
 
         @overload
@@ -71,7 +79,19 @@ class TermOperators(TermBase, Generic[T_co]):
         def __mul__(self: TermOperators[int | Fraction], other: _Exact) -> Term[Fraction]: ...
         @overload
         def __mul__(self: TermOperators[float | Fraction], other: _Real) -> Term[float]: ...
+        @overload
+        def __mul__(self: TermOperators[str], other: Operand[int]) -> Term[str]: ...
+        @overload
+        def __mul__(self: TermOperators[int], other: Operand[str]) -> Term[str]: ...
         def __mul__(self, other: Any) -> Any: ...
+
+        @overload
+        def __mod__(self: TermOperators[int], other: Operand[int]) -> Term[int]: ...
+        @overload
+        def __mod__(self: TermOperators[int | Fraction], other: _Exact) -> Term[Fraction]: ...
+        @overload
+        def __mod__(self: TermOperators[float | Fraction], other: _Real) -> Term[float]: ...
+        def __mod__(self, other: Any) -> Any: ...
 
         @overload
         def __truediv__(self: TermOperators[Fraction], other: _Exact) -> Term[Fraction]: ...
@@ -135,20 +155,65 @@ class TermOperators(TermBase, Generic[T_co]):
         def __eq__(self, other: object) -> NeverEqual: ...
         def __eq__(self, other: Any) -> Any: ...
 
+        # Spelt out, since pyright gives an alias the type of `object.__ne__`.
+        @overload  # type: ignore[override]
+        def __ne__(self, other: Term[T_co] | T_co | Undef) -> Term[bool]: ...
         @overload
-        def __getitem__(self: TermOperators[tuple[A, B]], index: Literal[0]) -> Term[A]: ...
+        def __ne__(
+            self: TermOperators[float | Fraction], other: Term[float | Fraction] | Fraction
+        ) -> Term[bool]: ...
         @overload
-        def __getitem__(self: TermOperators[tuple[A, B]], index: Literal[1]) -> Term[B]: ...
+        def __ne__(self: TermOperators[Fraction], other: float) -> Term[bool]: ...
         @overload
-        def __getitem__(self: TermOperators[tuple[A, B, C]], index: Literal[0]) -> Term[A]: ...
+        def __ne__(self: TermOperators[str], other: Term[str]) -> Term[bool]: ...
         @overload
-        def __getitem__(self: TermOperators[tuple[A, B, C]], index: Literal[1]) -> Term[B]: ...
+        def __ne__(self: TermOperators[AbstractSet[E]], other: _Set[E]) -> Term[bool]: ...
         @overload
-        def __getitem__(self: TermOperators[tuple[A, B, C]], index: Literal[2]) -> Term[C]: ...
+        def __ne__(self: TermOperators[tuple[Any, ...]], other: tuple[Any, ...]) -> Term[bool]: ...
+        @overload
+        def __ne__(self, other: Loc[object]) -> Term[bool]: ...
+        @overload
+        def __ne__(self, other: object) -> NeverEqual: ...
+        def __ne__(self, other: Any) -> Any: ...
+
+        @overload
+        def __getitem__(
+            self: TermOperators[tuple[E, *tuple[object, ...]]],
+            index: Literal[0],
+        ) -> Term[E]: ...
+        @overload
+        def __getitem__(
+            self: TermOperators[tuple[object, E, *tuple[object, ...]]],
+            index: Literal[1],
+        ) -> Term[E]: ...
+        @overload
+        def __getitem__(
+            self: TermOperators[tuple[object, object, E, *tuple[object, ...]]],
+            index: Literal[2],
+        ) -> Term[E]: ...
+        @overload
+        def __getitem__(
+            self: TermOperators[tuple[object, object, object, E, *tuple[object, ...]]],
+            index: Literal[3],
+        ) -> Term[E]: ...
+        @overload
+        def __getitem__(
+            self: TermOperators[tuple[object, object, object, object, E, *tuple[object, ...]]],
+            index: Literal[4],
+        ) -> Term[E]: ...
+        @overload
+        def __getitem__(
+            self: TermOperators[tuple[object, object, object, object, object, E]],
+            index: Literal[5],
+        ) -> Term[E]: ...
         @overload
         def __getitem__(self: TermOperators[Sequence[E]], index: Operand[int]) -> Term[E]: ...
         @overload
         def __getitem__(self: TermOperators[Mapping[A, B]], index: Operand[A]) -> Term[B]: ...
+        @overload
+        def __getitem__(
+            self: TermOperators[Mapping[tuple[Any, ...], B]], index: tuple[object, ...]
+        ) -> Term[B]: ...
         def __getitem__(self, index: Any) -> Any: ...
 
         def is_in(
@@ -157,11 +222,11 @@ class TermOperators(TermBase, Generic[T_co]):
 
         __radd__ = __add__
         __rsub__ = __sub__
-        __rmul__ = __mod__ = __rmod__ = __pow__ = __rpow__ = __mul__
+        __rmul__ = __mul__
+        __rmod__ = __pow__ = __rpow__ = __mod__
         __rtruediv__ = __truediv__
         __rfloordiv__ = __floordiv__
         __abs__ = __pos__ = __neg__
         __le__ = __gt__ = __ge__ = __lt__
         __rand__ = __or__ = __ror__ = __and__
-        __ne__ = __eq__  # type: ignore[assignment]
     # fmt: on

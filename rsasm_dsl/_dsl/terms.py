@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sized
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+import functools
+import re
+import sys
+from collections.abc import Callable, Sequence, Sized
+from typing import TYPE_CHECKING, Any, LiteralString, TypeVar, overload
 
 from .._background import term_operators as operators
 from .._syntax.operator import Operator
 from .._syntax.printing import term_text
 from .._values.atoms import Undef
 from .._values.errors import Fault
-from .._values.source import caller
+from .._values.source import Source, caller
 from .._values.stack import public
 from . import traps
 from .building import application, checked_term, form_term, to_domain, to_term
-from .term_types import Operand, TermOperators
+from .term_types import MixedTuple, Operand, TermOperators
 
 T = TypeVar("T")
 A = TypeVar("A")
 B = TypeVar("B")
 C = TypeVar("C")
-D = TypeVar("D")
+Word = TypeVar("Word", bound=LiteralString)
 T_co = TypeVar("T_co", covariant=True)
 TermT = TypeVar("TermT", bound="Term[Any]")
 
@@ -47,7 +50,7 @@ class Term(TermOperators[T_co]):
         __truediv__, __rtruediv__ = _both_ways(operators.DIVIDE)
         __floordiv__, __rfloordiv__ = _both_ways(operators.FLOOR_DIVIDE)
         __mod__, __rmod__ = _both_ways(operators.MODULO)
-        __pow__, __rpow__ = _both_ways(operators.POWER)
+        __pow__ = _method(operators.POWER)
         __and__, __rand__ = _both_ways(operators.AND)
         __or__, __ror__ = _both_ways(operators.OR)
         __lt__, __le__ = _method(operators.LESS), _method(operators.AT_MOST)
@@ -56,8 +59,23 @@ class Term(TermOperators[T_co]):
         __neg__, __abs__ = _method(operators.NEGATE), _method(operators.ABS)
         __invert__ = _method(operators.NOT)
 
+        def __new__(cls, *args, **kwargs):
+            return object.__new__(_childless(cls))
+
         def __pos__(self):
             return self
+
+        @public
+        def __rpow__(self, base):
+            # Older Pythons' Fraction hands over float(base), and the power would be inexact.
+            frame = sys._getframe(2)
+            if frame.f_globals.get("__name__") == "fractions":
+                raise Fault(
+                    f"Python makes a float of a Fraction before it raises it to the term {self}",
+                    "write const(fraction) ** term",
+                    Source(frame.f_back.f_code.co_filename, frame.f_back.f_lineno),
+                )
+            return term_of(application(operators.POWER, base, self))
 
         @public
         def __getitem__(self, index):
@@ -71,6 +89,16 @@ class Term(TermOperators[T_co]):
             whole = collection if isinstance(collection, (str, range, Term)) else None
             whole = term_of(to_domain(collection)) if whole is None else whole
             return term_of(application(operators.IS_IN, self, whole))
+
+        @public
+        def __format__(self, spec):
+            # Alignment suits a term's own text; anything else expects its value.
+            if not re.fullmatch(r"(.?[<>^])?\d*s?", spec):
+                raise Fault(
+                    f"the term {self} has no value to format until the machine runs",
+                    "format run[term], or build the text in a @background function",
+                )
+            return format(str(self), spec)
 
         def __getattr__(self, name):
             if name.startswith("_"):
@@ -86,11 +114,21 @@ class Term(TermOperators[T_co]):
         return term_text(self._code)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return wrap, (type(self), self._code)
+        return wrap, (type(self).__base__, self._code)
+
+
+@functools.cache
+def _childless(cls: type) -> Any:
+    """The class that the instances of `cls` really have.
+
+    Python turns `a > b` into `b < a` if the class of `b` derives from that of `a`. No instance has
+    a class that another derives from, so a comparison of terms stays as it was written.
+    """
+    return type(cls.__name__, (cls,), {"__slots__": (), "__module__": cls.__module__})
 
 
 def wrap(cls: type[TermT], code: Any) -> TermT:
-    term = object.__new__(cls)
+    term = cls.__new__(cls)
     term._code = code
     return term
 
@@ -102,15 +140,17 @@ def term_of(code: Any) -> Term[Any]:
 @overload
 def const(value: Term[T]) -> Term[T]: ...
 @overload
-def const(value: tuple[Operand[A], Operand[B]]) -> Term[tuple[A, B]]: ...
+def const(value: tuple[Term[A], Term[B]]) -> Term[tuple[A, B]]: ...
 @overload
-def const(value: tuple[Operand[A], Operand[B], Operand[C]]) -> Term[tuple[A, B, C]]: ...
+def const(value: tuple[Term[A], B]) -> Term[tuple[A, B]]: ...
 @overload
-def const(
-    value: tuple[Operand[A], Operand[B], Operand[C], Operand[D]],
-) -> Term[tuple[A, B, C, D]]: ...
+def const(value: tuple[A, Term[B]]) -> Term[tuple[A, B]]: ...
 @overload
-def const(value: tuple[Term[T], ...]) -> Term[tuple[T, ...]]: ...
+def const(value: tuple[Term[A], Term[B], Term[C]]) -> Term[tuple[A, B, C]]: ...
+@overload
+def const(value: MixedTuple) -> Term[tuple[Any, ...]]: ...
+@overload
+def const(value: Sequence[Term[T]]) -> Term[tuple[T, ...]]: ...
 @overload
 def const(value: T) -> Term[T]: ...
 @public
@@ -119,10 +159,28 @@ def const(value: Any) -> Term[Any]:
     return term_of(checked_term(to_term(value)))
 
 
-@public
+@overload
 def cond(
-    condition: Term[bool] | bool, then: Term[T] | T | Undef, otherwise: Term[T] | T | Undef
-) -> Term[T]:
+    condition: Operand[bool], then: Term[T] | Undef, otherwise: Term[T] | Undef
+) -> Term[T]: ...
+@overload
+def cond(
+    condition: Operand[bool], then: Term[Word] | Word | Undef, otherwise: Term[Word] | Word | Undef
+) -> Term[Word]: ...
+@overload
+def cond(
+    condition: Operand[bool], then: MixedTuple, otherwise: object
+) -> Term[tuple[Any, ...]]: ...
+@overload
+def cond(
+    condition: Operand[bool], then: object, otherwise: MixedTuple
+) -> Term[tuple[Any, ...]]: ...
+@overload
+def cond(
+    condition: Operand[bool], then: Term[T] | T | Undef, otherwise: Term[T] | T | Undef
+) -> Term[T]: ...
+@public
+def cond(condition: Any, then: Any, otherwise: Any) -> Term[Any]:
     """The term `then` if the condition holds, else `otherwise`. Only that one is evaluated."""
     return term_of(form_term("cond", to_term(condition), to_term(then), to_term(otherwise)))
 

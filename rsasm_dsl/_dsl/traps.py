@@ -31,7 +31,7 @@ TERM: Traps = {
         "write (a) & (b) for `and`, (a) | (b) for `or`, ~(a) for `not`, "
         "(a < x) & (x < b) for a chain, x.is_in(c) for `in`, IF(c).THEN(...) for `if`, "
         "x << cond(c, a, b) for `a if c else b`, cond(a > b, a, b) or op.max for `max`, `min` "
-        "and `sorted`, and EXISTS or ALL for `any` and `all`",
+        "and `sorted`, EXISTS or ALL for `any` and `all`, and const((a, b)) == t for tuples",
     ),
     "__contains__": ("`in` cannot look into the term {}", "write x.is_in(c), or const(v).is_in(c)"),
     "__iter__ __reversed__": (
@@ -41,7 +41,8 @@ TERM: Traps = {
     "__len__": ("the term {} has no length until the machine runs", "write size(t)"),
     "__hash__": (
         "the term {} cannot be a key or a set element, since == on it builds a term",
-        "write x.is_in({{...}}) for `in`, const(mapping)[x] for a look-up, "
+        "write x.is_in({{...}}) for `in`, const(mapping)[x] for a look-up, f[x] << value for "
+        "a table, op.insert(x) or SET([x, y]) for a set, "
         "and drop(x) for a hashable value",
     ),
     "__index__": (
@@ -58,6 +59,7 @@ TERM: Traps = {
         "`^` does not take the term {}",
         "write a != b on Booleans, a ** b for a power",
     ),
+    "__matmul__ __rmatmul__": ("`@` does not take the term {}", _IN_PYTHON),
     "__rshift__ __rrshift__": (
         "`>>` does not take the term {}",
         "an assignment is location << value",
@@ -139,6 +141,21 @@ RULE: Traps = {
     "IFNONE WHERE": (
         "the rule `{}` takes no WHERE or IFNONE here",
         "the order is CHOOSE(d).WHERE(...).DO(...).IFNONE(...), and FORALL has no IFNONE",
+    ),
+}
+
+UNFINISHED: Traps = {
+    "__call__ __enter__ __exit__ __bool__ __lshift__": (
+        "{} is not a rule yet",
+        "a form takes its body by a method: IF(c).THEN(...), WHILE(c).DO(...), "
+        "FORALL(d).DO(lambda x: ...), LET(t).IN(lambda x: ...)",
+    ),
+}
+
+SHARED: Traps = {
+    f"__bool__ __neg__ __invert__ __lshift__ {COMPARISONS} {ARITHMETIC}": (
+        "{} is a shared update, not a term",
+        "it stands alone on the right of `<<`: x << op.add(a + b)",
     ),
 }
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from .._values.atoms import Undef
 from .._values.errors import Fault
+from .._values.freezing import NotAValue
 from .code import Code
 from .sorts import (
     ANY,
@@ -82,6 +83,11 @@ def _class(cls: type, arguments: tuple[Any, ...]) -> Sort:
 
     if cls in (object, Any, abc.Hashable) or getattr(cls, "_is_protocol", False):
         return ANY
+    if issubclass(cls, NotAValue):
+        raise Fault(
+            f"a {cls.__name__} is not a value, so no location can hold one",
+            "declare Tree for a stored rule, Code[T] for a stored term, or Symbol for a function",
+        )
     if cls is Undef:
         return NOTHING
     if cls is float:  # as for type checkers, an int will do

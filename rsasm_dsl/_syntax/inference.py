@@ -9,7 +9,16 @@ from .._trees.tree import Tree
 from .._values.errors import Fault
 from .._values.stack import roomy
 from .._values.text import brief, plural
-from .code import PARTS_OF_SELF, QUANTIFIERS, SPLICES, Code, Symbol, constant_value, is_constant
+from .code import (
+    PARTS_OF_SELF,
+    QUANTIFIERS,
+    SPLICES,
+    Code,
+    Symbol,
+    constant,
+    constant_value,
+    is_constant,
+)
 from .operator import Operator
 from .sorts import (
     ANY,
@@ -99,6 +108,8 @@ def _infer_form(code: Code[Any]) -> Sort:
 def _application(code: Code[Any], operator: Operator, sorts: list[Sort]) -> Sort:
     if code.form in ("==", "!="):
         _expect_comparable(code, sorts)
+    elif code.form == "in":
+        _expect_possible_member(code, sorts)
     try:
         return operator.result(sorts)
     except Fault as fault:
@@ -116,7 +127,7 @@ def can_be_equal(a: Any, b: Any) -> bool:
     if is_constant(a):
         return True
     left, right = sort_of(a), sort_of(b)
-    if is_constant(b) and left != NOTHING and all(m.kind == "literal" for m in members(left)):
+    if is_constant(b) and _is_literal(left):
         return right == NOTHING or any(m.parts[1] == constant_value(b) for m in members(left))
     return overlaps(_by_equality(left), _by_equality(right))
 
@@ -135,6 +146,26 @@ def _expect_comparable(code: Code[Any], sorts: list[Sort]) -> None:
             f"the sides of {brief(code)} are never equal: one is {sorts[0]}, the other {sorts[1]}",
             f"check the spelling and the declared types; note that {PARENTHESES}",
         )
+
+
+def _expect_possible_member(code: Code[Any], sorts: list[Sort]) -> None:
+    item, whole = code.args
+    element = element_sort(sorts[1])
+    if element is None or overlaps(sorts[1], STR):
+        return
+    if isinstance(whole, (tuple, frozenset)) and whole and _is_literal(sorts[0]):
+        is_possible = any(can_be_equal(item, constant(value)) for value in whole)
+    else:
+        is_possible = is_constant(item) or overlaps(_by_equality(sorts[0]), _by_equality(element))
+    if not is_possible:
+        raise Fault(
+            f"{brief(code)} is never true: {brief(item)} is {sorts[0]}",
+            "check the spelling and the declared types",
+        )
+
+
+def _is_literal(sort: Sort) -> bool:
+    return sort != NOTHING and all(member.kind == "literal" for member in members(sort))
 
 
 def _quoted(body: Any) -> Sort:
@@ -157,15 +188,20 @@ def _raised(sort: Sort) -> Sort:
 
 def _quantified(code: Code[Any]) -> Sort:
     _, domain, first, *rest = code.args
-    element, name = domain_sort(domain), code.form.upper()
+    element = domain_sort(domain)
+    expect_quantified_body(code.form, first)
     if code.form == "sum":
-        if not overlaps(_by_equality(_infer(first)), _NUMBERS):
-            raise Fault(f"SUM adds numbers, but {brief(first)} is {_infer(first)}")
         return sum_sort(_infer(first))
-    expect_guard(first, f"the condition of {name}")
     if code.form == "set":
         return shallow(set_of(element if rest[0] == code.args[0] else _infer(rest[0])))
     return element if code.form == "the" else BOOL
+
+
+def expect_quantified_body(form: str, body: Any) -> None:
+    if form != "sum":
+        expect_guard(body, f"the condition of {form.upper()}")
+    elif not overlaps(_by_equality(sort_of(body)), _NUMBERS):
+        raise Fault(f"SUM adds numbers, but {brief(body)} is {sort_of(body)}")
 
 
 def sum_sort(addend: Sort) -> Sort:
@@ -191,8 +227,11 @@ def key_sort(symbol: Symbol) -> Sort:
 
 def expect(term: Any, sort: Sort, role: str, remedy: str = "") -> None:
     if not fits(term, sort):
+        # The class of a misspelt literal says nothing.
+        is_near = is_constant(term) and overlaps(sort_of(term), sort)
+        found = f"not {brief(term)}" if is_near else f"but {brief(term)} is {sort_of(term)}"
         raise Fault(
-            f"{role} must be {sort}, but {brief(term)} is {sort_of(term)}",
+            f"{role} must be {sort}, {found}",
             remedy or f"give a value of type {sort}, or change the declared type",
         )
 

@@ -11,7 +11,16 @@ from .._values.structure import identical
 from .._values.text import brief
 from .code import Code, Symbol, is_location
 from .quoting import as_term
-from .shapes import TERM_LISTS, has_shape, listed, with_args, with_parts
+from .shapes import (
+    TERM_LISTS,
+    has_shape,
+    listed,
+    read_term,
+    split_location,
+    target,
+    with_args,
+    with_parts,
+)
 
 
 @roomy
@@ -37,7 +46,10 @@ class _Replacement:
             return self.new
         if not isinstance(node, Code) or not node.args:
             return node
-        args = [self.anywhere(arg) for arg in node.args]
+        args = [
+            arg if _is_missing_filter(node.form, index, arg) else self.anywhere(arg)
+            for index, arg in enumerate(node.args)
+        ]
         return node if _untouched(node.args, args) else with_args(node, args)
 
     def in_tree(self, tree: Tree) -> Tree:
@@ -51,10 +63,15 @@ class _Replacement:
         if not tree.children:
             return self.in_leaf(tree)
         lists = TERM_LISTS.get(tree.label, ()) if has_shape(tree) else ()
-        children = [
-            self.in_list(child) if index in lists else self.in_tree(child)
-            for index, child in enumerate(tree.children)
-        ]
+        children = list(tree.children)
+        for index, child in enumerate(children):
+            if isinstance(old, Tree) or not _is_missing_filter(tree.label, index, child.value):
+                children[index] = self.in_list(child) if index in lists else self.in_tree(child)
+        # An assignment holds f and its arguments apart, so f[a] is no one term there.
+        if lists and is_location(self.new) and identical(read_term(*target(tree)), old):
+            function, arguments = split_location(self.new, ())
+            children[0] = with_value(children[0], function)
+            children[lists[0]] = with_value(children[lists[0]], arguments)
         return tree if _untouched(tree.children, children) else with_parts(tree, children)
 
     def in_leaf(self, leaf: Tree) -> Tree:
@@ -71,6 +88,11 @@ class _Replacement:
             return self.in_tree(leaf)
         terms = [self.anywhere(term) for term in listed(leaf)]
         return leaf if _untouched(listed(leaf), terms) else with_value(leaf, tuple(terms))
+
+
+def _is_missing_filter(form: str, index: int, term: Any) -> bool:
+    """Whether this is the `True` that stands for a condition which the user did not write."""
+    return term is True and index == 2 and form in ("forall", "choose", "set")
 
 
 def _untouched(before: tuple[Any, ...], after: list[Any]) -> bool:

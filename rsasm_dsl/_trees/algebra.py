@@ -19,11 +19,14 @@ def concat(*pieces: Tree | Hedge) -> Hedge:
     trees: list[Tree] = []
     for piece in pieces:
         trees.extend(piece) if isinstance(piece, tuple) else trees.append(piece)
+    if Undef in map(type, trees):
+        raise Fault("a hedge holds trees, and cannot hold undef", "leave that item out")
     return tuple(trees)
 
 
-def leaf(label: str, value: object) -> Tree:
-    return make_tree(_usable(label), (), value)
+def leaf(label: str | Undef, value: object) -> Tree | Undef:
+    # Strict in its label alone: a leaf without a value is one that holds undef.
+    return undef if isinstance(label, Undef) else make_tree(_usable(label), (), value)
 
 
 def label_hedge(label: str, *hedge: Tree | Hedge) -> Tree:

@@ -29,6 +29,9 @@ class FrozenSet(frozenset[Any]):
     def __reduce__(self) -> tuple[Any, ...]:
         return FrozenSet, (self.ordered(),)
 
+    def __deepcopy__(self, memo: object) -> FrozenSet:
+        return self
+
     def __and__(self, other: AbstractSet[Any]) -> FrozenSet:
         return _ordered_again(super().__and__(other))
 
@@ -89,3 +92,6 @@ class FrozenMap(Mapping[Any, Any]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FrozenMap, (self._entries,)
+
+    def __deepcopy__(self, memo: object) -> FrozenMap:
+        return self

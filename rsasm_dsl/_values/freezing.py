@@ -10,6 +10,8 @@ from typing import Any
 from .atoms import Fresh, Undef
 from .containers import FrozenMap, FrozenSet
 from .errors import Fault
+from .order import compared_fields
+from .stack import roomy
 from .structure import Structure
 
 SCALARS = frozenset({bool, int, float, str, bytes, Undef, Fresh})
@@ -25,21 +27,24 @@ class NotAValue:
         raise NotImplementedError
 
 
-def freeze(value: Any) -> Any:
+def _freeze(value: Any) -> Any:
     kind = type(value)
     if kind in _FROZEN or isinstance(value, (Structure, Enum)):
         return value
     if isinstance(value, (tuple, list, ValuesView)):
         if kind is tuple and _FROZEN.issuperset(map(type, value)):
             return value
-        items = [freeze(item) for item in value]
+        items = [_freeze(item) for item in value]
         return kind._make(items) if hasattr(kind, "_make") else tuple(items)
     if isinstance(value, AbstractSet):
-        return FrozenSet([freeze(item) for item in value])
+        return FrozenSet([_freeze(item) for item in value])
     if isinstance(value, Mapping):
-        return FrozenMap({freeze(key): freeze(item) for key, item in value.items()})
+        return FrozenMap({_freeze(key): _freeze(item) for key, item in value.items()})
     _refuse_unless_immutable(value)
     return value
+
+
+freeze = roomy(_freeze)
 
 
 def _refuse_unless_immutable(value: Any) -> None:
@@ -61,6 +66,9 @@ def _refuse_unless_immutable(value: Any) -> None:
             f"{getattr(value, '__name__', kind.__name__)} is a function or class, not a value",
             "call it; a Python function runs inside a machine when it is marked @background",
         )
+    for field in compared_fields(value) if is_dataclass else ():
+        if isinstance(field, NotAValue):
+            raise field._as_value_fault()
     try:
         hash(value)
     except TypeError as error:

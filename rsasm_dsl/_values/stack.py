@@ -94,8 +94,33 @@ def public(function: Callable[P, R]) -> Callable[P, R]:
                 error._source = caller()
             _cut_our_tail(error.__traceback__)
             raise
+        except TypeError as error:
+            if error.__traceback__ is None or error.__traceback__.tb_next is not None:
+                raise
+            raise _wrong_call(function, error) from None
 
     return call
+
+
+def _wrong_call(function: Callable[..., object], error: TypeError) -> BuildError:
+    """For arguments that do not fit the function's parameters."""
+    import inspect
+
+    signature = inspect.signature(function)
+    shown = [
+        p.replace(annotation=p.empty, default=p.empty if p.default is p.empty else _Ellipsis())
+        for p in signature.parameters.values()
+        if p.name != "self"
+    ]
+    name = function.__qualname__.removesuffix(".__init__").rpartition(".")[2]
+    usage = f"write {name}{inspect.Signature(shown)}"
+    summary = (function.__doc__ or "").partition("\n")[0]
+    return BuildError(str(error), f"{usage}. {summary}" if summary else usage, caller())
+
+
+class _Ellipsis:
+    def __repr__(self) -> str:
+        return "..."
 
 
 def _cut_our_tail(traceback: TracebackType | None) -> None:
