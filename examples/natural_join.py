@@ -28,7 +28,6 @@ from rsasm_dsl import (
     Tree,
     Var,
     background,
-    cond,
     const,
     drop,
     op,
@@ -37,32 +36,35 @@ from rsasm_dsl import (
 )
 
 Row = tuple[object, ...]
+Attributes = Term[frozenset[str]]
 Positions = frozenset[tuple[int, str]]  # (position, attribute)
 
 mode = Var[str]("mode", init="init")
-left, right = Var[Symbol]("left"), Var[Symbol]("right")
-result, projection = Var[Symbol]("result"), Var[Symbol]("projection")
+left, right = Var[Symbol]("left"), Var[Symbol]("right")  # name the two input relations
+result, projection = Var[Symbol]("result"), Var[Symbol]("projection")  # name J and J_hat
 index = Func[Symbol, str, int]("index")
+# The rows of the right relation, by their values of the shared attributes.
 matches = Func[Row, frozenset[Row]]("matches", default=frozenset())
 
 
-def attributes(relation: Term[Symbol]) -> Term[frozenset[str]]:
+def attributes(relation: Term[Symbol]) -> Attributes:
     return SET(index.keys(), where=lambda key: key[0] == relation, value=lambda key: key[1])
 
 
-def positions(relation: Term[Symbol]) -> Term[Positions]:
-    return SET(attributes(relation), value=lambda a: (index[relation, a], a))
+def positions(relation: Term[Symbol], names: Attributes) -> Term[Positions]:
+    return SET(names, value=lambda a: (index[relation, a], a))
 
 
-def new_index(joined: Term[Symbol]) -> Rule:
+def new_index(joined: Term[Symbol], lefts: Attributes, rights: Attributes) -> Rule:
     """The left attributes keep their places, and the other right ones follow in their order."""
 
     def place(a: Term[str]) -> Term[int]:
-        extra = attributes(right) - attributes(left)
-        earlier = SET(extra, where=lambda b: index[right, b] <= index[right, a])
-        return cond(a.is_in(extra), size(attributes(left)) + size(earlier), index[left, a])
+        return size(lefts) + size(SET(rights - lefts, lambda b: index[right, b] <= index[right, a]))
 
-    return FORALL(attributes(left) | attributes(right)).DO(lambda a: index[joined, a] << place(a))
+    return PAR(
+        FORALL(lefts).DO(lambda a: index[joined, a] << index[left, a]),
+        FORALL(rights - lefts).DO(lambda a: index[joined, a] << place(a)),
+    )
 
 
 def columns(key: Term[Row], schema: Positions) -> dict[str, Term[object]]:
@@ -72,6 +74,10 @@ def columns(key: Term[Row], schema: Positions) -> dict[str, Term[object]]:
 
 @background
 def join_rule(symbols: tuple[Symbol, ...], r_schema: Positions, s_schema: Positions) -> Tree:
+    """Two steps: file the rows of s under their shared values, then look up each row of r.
+
+    This is plain Python that runs in the machine's first step, so the schemas are values here.
+    """
     r, s, joined, project = (raise_(symbol) for symbol in symbols)
     shared = sorted({a for _, a in r_schema} & {a for _, a in s_schema})
 
@@ -100,26 +106,32 @@ def join_rule(symbols: tuple[Symbol, ...], r_schema: Positions, s_schema: Positi
     )
 
 
-def set_up(joined: Term[Symbol], project: Term[Symbol]) -> Rule:
-    symbols = const((left, right, joined, project))
-    return PAR(
-        result << joined,
-        projection << project,
-        new_index(joined),
-        SELF.part("join") << join_rule(symbols, positions(left), positions(right)),
-        mode << "group",
+def set_up(lefts: Attributes, rights: Attributes) -> Rule:
+    """The first step, given the attributes of both relations."""
+    schemas = positions(left, lefts), positions(right, rights)
+
+    def install(joined: Term[Symbol], project: Term[Symbol]) -> Rule:
+        return PAR(
+            result << joined,
+            projection << project,
+            new_index(joined, lefts, rights),
+            SELF.part("join") << join_rule(const((left, right, joined, project)), *schemas),
+            mode << "group",
+        )
+
+    arity = size(lefts | rights)
+    return NEW_FUNC(arity, name="J").IN(
+        lambda j: NEW_FUNC(arity + 1, name="J_hat").IN(lambda j_hat: install(j, j_hat))
     )
 
 
 rule = PAR(
     IF(mode == "init").THEN(
-        LET(size(attributes(left) | attributes(right))).IN(
-            lambda n: NEW_FUNC(n, name="J").IN(
-                lambda j: NEW_FUNC(n + 1, name="J_hat").IN(lambda j_hat: set_up(j, j_hat))
-            )
+        LET(attributes(left)).IN(
+            lambda lefts: LET(attributes(right)).IN(lambda rights: set_up(lefts, rights))
         )
     ),
-    PAR().named("join"),
+    PAR().named("join"),  # empty until the first step writes it
 )
 
 
@@ -136,14 +148,17 @@ def relation(
 
 
 def read_result(run: Run) -> tuple[list[str], list[Row]]:
+    """The attributes of the join, and its rows."""
     joined = run[result]
-    schema = [a for _, a in sorted(run[positions(result)])]
+    schema = [a for _, a in sorted(run[positions(result, attributes(result))])]
     return schema, [(key,) if joined.arity == 1 else key for key in run.table(joined)]
 
 
 STAFF = ("name", "team"), [("Ada", "core"), ("Bo", "docs"), ("Cy", "core")]
 ROOMS = ("room", "team"), [(101, "core"), (102, "core"), (201, "sales")]
 
+# Only the generated rule uses `matches`, so it has to be declared. `join` has no input yet:
+# join.run(relation(left, ...), relation(right, ...)). `machine` has the two relations above.
 join = Machine(rule, signature=[matches], name="natural_join")
 machine = Machine(
     rule,

@@ -23,17 +23,20 @@ from rsasm_dsl import (
 
 done = Var[bool]("done", init=False)
 
+# No rule uses `f` as a function, so it is not in the signature at the start.
 f = drop(Func[int, int, int]("f"))
 entry = trees.label_hedge("func", trees.leaf("name", f), trees.leaf("arity", f.arity))
 
 
 def inject(signature: Term[Node]) -> Rule:
+    """Make a hole in `self` where the signature is, and fill it with a longer signature."""
     around = trees.context(trees.root(SELF), signature)
     longer = trees.label_hedge("signature", trees.concat(trees.hedge(signature), entry))
     return SELF << trees.inject_hedge(around, longer)
 
 
 def once(rule: Rule) -> Machine:
+    """A machine that runs the rule in its first step, and then halts."""
     return Machine(IF(~done).THEN(rule, done << True), name="new_function")
 
 

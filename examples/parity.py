@@ -6,6 +6,7 @@ the set; the second runs that block; the third takes the remainder.
 """
 
 from rsasm_dsl import (
+    ALL,
     IF,
     PAR,
     SELF,
@@ -33,6 +34,7 @@ member = Func[int, bool]("set", default=False)
 
 
 def parity_machine(count_block: Loc[Tree]) -> Machine:
+    # Both updates are shared: several extends of one block merge, and so do several additions.
     count_one = count_block << op.right_extend(quote(card << op.add(1)))
     return Machine(
         IF(mode == "init")
@@ -42,6 +44,7 @@ def parity_machine(count_block: Loc[Tree]) -> Machine:
         .ELIF(mode == "eval")
         .THEN(parity << card % 2, mode << "halt"),
         init=member.given({1: True, 4: True, 6: True}),
+        invariants={"the set lies in the domain": ALL(member.keys(), lambda x: x.is_in(DOMAIN))},
         name="parity",
     )
 
@@ -54,6 +57,7 @@ def is_count_guard(node: Term[Node]) -> Term[bool]:
 machine = parity_machine(SELF.part("count"))
 
 # The second describes it, as the paper does: it is the branch next to the guard `mode = "count"`.
+# That branch is a `rule` node with the block as its child; `raise_` makes a node a location.
 branch = trees.next_sibling(THE(trees.nodes(SELF), is_count_guard))
 by_description = parity_machine(raise_(trees.children(branch)[0]))
 

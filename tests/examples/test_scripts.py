@@ -1,0 +1,50 @@
+"""Every example runs as a script and through the command, from any folder."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+FOLDER = Path(__file__).parents[2] / "examples"
+
+# A line that the script prints, and one that the command prints.
+EXPECTED = {
+    "controller": ("complete: no broken invariant, failed assertion, clash or error", "pump = 2"),
+    "euclid": ("gcd: 21, after 3 steps", "a = 21"),
+    "life": (". # # # . .", "alive(3, 3) = True"),
+    "natural_join": ("new symbol J$1: object, object, object -> object", "result = J$1"),
+    "new_function": ("the shared update gives the same signature: True", "done = True"),
+    "parity": ("parity: 1, after 3 steps", "parity = 1"),
+    "philosophers": ("a shortest way to a deadlock:", "meals = 3"),
+    "profiler": ("70 times  n := n // 2", "peak = 9232"),
+    "record_store": ("{'name': 'Di', 'team': '', 'room': '101'}", "stored = 4"),
+    "register_machine": ("191 steps in place of 403: 212 saved", 'register("product") = 42'),
+}
+
+examples = pytest.mark.parametrize("path", sorted(FOLDER.glob("[!_]*.py")), ids=lambda p: p.stem)
+
+
+def printed(*arguments, folder):
+    done = subprocess.run(
+        [sys.executable, *arguments],
+        cwd=folder,
+        env={**os.environ, "PYTHONIOENCODING": "utf-8"},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return [line.strip() for line in done.stdout.splitlines()]
+
+
+@examples
+def test_it_runs_directly(path, tmp_path):
+    assert EXPECTED[path.stem][0] in printed(path, folder=tmp_path)
+
+
+@examples
+def test_it_halts_under_the_command(path, tmp_path):
+    lines = printed("-m", "rsasm_dsl", "run", path, folder=tmp_path)
+    assert EXPECTED[path.stem][1] in lines
+    assert lines[-1].startswith("halted after")
