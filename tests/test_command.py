@@ -128,6 +128,18 @@ def test_an_example_runs_and_resumes(rsasm, example):
     assert rsasm("run", example, "--steps", 19, "--resume", "run.json")[:2] == (0, whole)
 
 
+def test_a_stored_rule_is_printed_as_a_rule(rsasm):
+    source = HEAD + "machine = Machine(Var('plan') << quote(x << 1))"
+    assert "plan = drop(x := 1)\n" in rsasm("run", "spec.py", source=source)[1]
+
+
+def test_a_saved_run_in_place_of_the_file(rsasm):
+    rsasm("run", "spec.py", "--save=run.json")
+    status, _, err = rsasm("run", "run.json")
+    assert status == 2
+    assert "give the machine's Python file, and --resume run.json" in err
+
+
 def test_seeds(rsasm):
     dice = HEAD + "machine = Machine(CHOOSE(range(1000)).DO(lambda k: x << k))"
 

@@ -31,6 +31,8 @@ from rsasm_dsl import (
     InvariantError,
     Machine,
     RsasmError,
+    SavedRunError,
+    Symbol,
     Tree,
     Var,
     background,
@@ -61,9 +63,8 @@ def path(tmp_path):
 
 
 def refusal(action, *arguments):
-    with pytest.raises(RsasmError) as caught:
+    with pytest.raises(SavedRunError) as caught:
         action(*arguments)
-    assert type(caught.value).__name__ == "SavedRunError"
     return str(caught.value)
 
 
@@ -231,6 +232,21 @@ def test_names_are_only_text(path):
     odd = Var[int]('"]\n\udc80' * 20, init=1)
     machine = Machine((odd << 2).named("\ud83d\ude00"), name="\ud83d\ude00\\")
     assert reloaded(machine, machine.run(), path).state == machine.run().state
+
+
+def test_a_variable_that_names_a_function_gives_its_table(path):
+    f, chosen = Func[int, int]("f"), Var[Symbol]("chosen")
+    machine = Machine([chosen << drop(f), f[1] << 2])
+    assert reloaded(machine, machine.run(), path).table(chosen) == {1: 2}
+
+
+def test_a_rule_that_patch_made(path):
+    before, after = (
+        trees.label_hedge("a", *[trees.leaf("n", n) for n in ns]) for ns in ("ab", "bca")
+    )
+    doc = Var[Tree]("doc", init=before)
+    machine = Machine(trees.patch(doc, before, after))
+    assert reloaded(machine, machine.start(), path).advance(1)[doc] == after
 
 
 def test_a_node_is_still_a_sublocation(path):
@@ -472,6 +488,7 @@ BAD_FILES = [
     (changed(steps=True), '"steps" is missing, or is not a whole number'),
     (changed(reserve=0), "which is still in its reserve"),
     (changed(self=DOCUMENT["initial_rule"]), "SELF is malformed"),
+    (changed(initial_rule=DOCUMENT["self"]), "the initial rule is malformed"),
     (changed(locations=[["day", "4"]]), 'a value of day must be int, not "4"'),
     (changed(locations=[["rack", 1, True]]), "1 is not a key of rack: Metal, int -> bool"),
     (changed(locations=[["day", 1], ["day", 2]]), "day has two values"),
@@ -536,7 +553,7 @@ def test_random_damage_gives_a_clear_error_or_a_run_that_works(tmp_path, random)
     path.write_text(json.dumps(document))
     try:
         run = workshop.machine.load(path, record=True)
-    except RsasmError:
+    except SavedRunError:
         assert refusal(workshop.machine.load, path).startswith(f"cannot load {path}: ")
         return
     assert str(reloaded(workshop.machine, run, path).state) == str(run.state)

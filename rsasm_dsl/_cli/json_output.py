@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from enum import Enum
 from typing import Any
 
-from .._runtime.readers import entries
+from .._runtime.readers import entries, value_text
 from .._runtime.run import Run
 from .._runtime.saving.catalogue import field_names
 from .._runtime.step import Step, Update
@@ -65,4 +65,4 @@ def plain(value: Any, depth: int = _DEEPEST) -> Any:
             plain(item, depth - 1)
             for item in (items.items() if isinstance(items, Mapping) else items)
         ]
-    return show(value)
+    return value_text(value)

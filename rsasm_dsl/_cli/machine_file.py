@@ -62,6 +62,9 @@ def load_machine(argument: str) -> Machine:
 def _import(path: str) -> dict[str, Any]:
     with accessing("read", path, Status.BAD_MACHINE_FILE):
         source = Path(path).read_bytes()
+    if Path(path).suffix.lower() == ".json":
+        remedy = f"give the machine's Python file, and --resume {path}"
+        raise Failure(Status.BAD_ARGUMENT, f"{path} is not a Python file", remedy)
     name = Path(path).stem
     if name in sys.modules or name in sys.stdlib_module_names:  # a model may well be queue.py
         name = "_rsasm_machine_file"

@@ -11,9 +11,11 @@ from .._dsl.rules import Rule, rule_of
 from .._dsl.terms import Term
 from .._engine.store import Store, location_text
 from .._engine.transition import checked_term, evaluate
-from .._syntax.code import SELF_SYMBOL, Symbol
-from .._syntax.shapes import unwrapped
+from .._syntax.code import SELF_SYMBOL, Symbol, constant
+from .._syntax.inference import SYMBOL
+from .._syntax.shapes import has_shape, unwrapped
 from .._syntax.signature import entry_symbol
+from .._trees.tree import Tree
 from .._values.atoms import Undef, undef
 from .._values.errors import EvaluationError, Fault
 from .._values.order import in_order
@@ -63,8 +65,13 @@ class Readers:
     def table(self, function: Term[Any]) -> dict[Any, Any]: ...
     @public
     def table(self, function: Any) -> dict[Any, Any]:
-        """The entries of a function that differ from its default, as a new dict in order of key."""
-        symbol = function._code if isinstance(function, (Func, Var)) else function
+        """The entries of a function that differ from its default, as a new dict in order of key.
+
+        For a term that gives a `Symbol`, such as a `Var[Symbol]`, it is the function so named.
+        """
+        names_another = isinstance(function, Var) and function._code._sort == SYMBOL
+        is_declaration = isinstance(function, (Func, Var)) and not names_another
+        symbol = function._code if is_declaration else function
         if isinstance(symbol, Term):
             symbol = self[symbol]
         if not isinstance(symbol, Symbol):
@@ -102,7 +109,12 @@ class Readers:
         ]
 
     def _lines(self) -> list[str]:
-        return [f"{location_text(s, key)} = {show(value)}" for s, key, value in self._locations()]
+        return [f"{location_text(s, key)} = {value_text(v)}" for s, key, v in self._locations()]
+
+
+def value_text(value: Any) -> str:
+    """A stored rule reads as it does inside a rule, and not as a tree."""
+    return show(constant(value) if isinstance(value, Tree) and has_shape(value) else value)
 
 
 def entries(store: Store, symbol: Symbol) -> dict[Any, Any]:

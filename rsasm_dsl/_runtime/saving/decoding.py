@@ -72,7 +72,7 @@ class Decoder:
             elif kind != "record":
                 built = None
         if built is None:
-            raise Damaged(f"row {len(self._built)} is not a well-formed {brief(kind, 40)}")
+            raise Damaged(f"row {len(self._built)} is not a well-formed {brief(kind, 40)} row")
         return built
 
     def _measure(self, below: list[int]) -> None:

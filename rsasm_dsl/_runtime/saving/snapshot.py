@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..._engine.store import Store, location_text
-from ..._syntax.checking import check_self, placed
+from ..._syntax.checking import check_rule, check_self, placed
 from ..._syntax.code import SELF_SYMBOL
 from ..._syntax.rule_diff import diff_lines
 from ..._syntax.signature import Signature, declaration_text, signature_of
@@ -146,17 +146,25 @@ def _decode(machine: Machine, catalogue: Catalogue, document: dict[str, Any]) ->
             raise Damaged(f'its "{name}" is missing, or is not {wanted}')
     if found["reserve"] < decoder.highest_fresh:
         raise Damaged(f"it holds ${brief(decoder.highest_fresh)}, which is still in its reserve")
-    try:
-        check_self(found["self"], Signature.of([SELF_SYMBOL]))
-    except Fault as fault:
-        raise Damaged(f"SELF is malformed: {placed(fault, found['self']).problem}") from None
     store = Store.holding(found["self"], found["reserve"])
+    with _well_formed("SELF", found["self"]):
+        check_self(found["self"], Signature.of([SELF_SYMBOL]))
+    with _well_formed("the initial rule", found["initial_rule"]):
+        check_rule(found["initial_rule"], store.signature)
     _expect_same_machine(machine, store.signature, found["initial_rule"])
     _fill(store, decoder, document["locations"])
     position = Position(found["steps"], found["seed"], found["on_clash"] == "stutter")
     return Snapshot(
         found["initial_rule"], store, position, found["halted"], found["invariants_checked"]
     )
+
+
+@contextlib.contextmanager
+def _well_formed(title: str, tree: Tree) -> Iterator[None]:
+    try:
+        yield
+    except Fault as fault:
+        raise Damaged(f"{title} is malformed: {placed(fault, tree).problem}") from None
 
 
 def _expect_same_machine(machine: Machine, signature: Signature, initial_rule: Tree) -> None:
