@@ -115,6 +115,7 @@ class Branches(Rule):
         self._last = last
 
     @property
+    @public
     def _tree(self) -> Tree:
         if not hasattr(self, "_built"):
             self._built = self._ending_in(shapes.SKIP)

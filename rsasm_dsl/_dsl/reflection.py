@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from .._syntax.checking import check_rule, placed
 from .._syntax.code import SELF_SYMBOL, Code, Symbol, is_location
@@ -17,7 +17,15 @@ from .._values.errors import Fault, MalformedRuleError
 from .._values.freezing import freeze
 from .._values.source import caller
 from .._values.stack import public, roomy
-from .building import checked_rule, checked_term, form_term, holds_terms, nested_items, to_term
+from .building import (
+    checked_rule,
+    checked_term,
+    form_term,
+    holds_terms,
+    nested_items,
+    refuse_leaks,
+    to_term,
+)
 from .declarations import Func, Var, function_of
 from .locations import Loc, location
 from .rules import Rule, Rules, block, rule_of
@@ -79,6 +87,14 @@ class SelfLocation(Loc[Tree]):
     def part(self, name: Term[str] | str) -> Loc[Tree]:
         """The node with this name, looked up whenever the rule runs."""
         return wrap(Loc, form_term("part", to_term(name)))
+
+    if not TYPE_CHECKING:
+
+        @public
+        def __setattr__(self, name, value):
+            if not name.startswith("_"):
+                raise Fault(f"`=` cannot assign to SELF.{name}", "write SELF.rule << quote(rule)")
+            super().__setattr__(name, value)
 
 
 SELF: SelfLocation = wrap(SelfLocation, SELF_SYMBOL)
@@ -168,7 +184,13 @@ def _raised(form: str, thing: Any) -> Any:
         return function_of(value) if value.arity else _variable(value)
     if not isinstance(value, (Code, Node)):
         return value
-    code = checked_term(as_term(value))
+    code = as_term(value)
+    try:
+        sort_of(code)
+    except Fault as fault:
+        fault.source = None
+        raise fault.to(MalformedRuleError, caller()) from None
+    refuse_leaks(code)
     if code.form in ("raise", "unquote"):
         return wrap(Raised, code)
     return wrap(Loc if is_location(code) else Term, code)

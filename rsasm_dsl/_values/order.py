@@ -9,12 +9,14 @@ from numbers import Real
 from typing import Any, TypeVar
 
 from .atoms import Fresh
+from .stack import roomy
 
 T = TypeVar("T")
 
 _SELF_SORTING = ({int}, {str})
 
 
+@roomy
 def in_order(values: Collection[T]) -> list[T]:
     items: list[Any] = list(frozenset.__iter__(values) if isinstance(values, frozenset) else values)
     items.sort(key=None if _sort_natively(items) else order_key)
@@ -36,7 +38,7 @@ def order_key(value: Any) -> tuple[Any, ...]:
     if isinstance(value, tuple):
         return (3, [order_key(item) for item in value])
     if isinstance(value, frozenset):
-        return (4, sorted([order_key(item) for item in value]))
+        return (4, sorted([order_key(item) for item in frozenset.__iter__(value)]))
     if isinstance(value, Mapping):
         return (5, sorted([order_key(item) for item in value.items()]))
     if isinstance(value, Fresh):

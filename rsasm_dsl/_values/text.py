@@ -19,7 +19,9 @@ def write(value: Any, out: list[str]) -> None:
     if getattr(type(value), "_writes_itself", False):
         value._write(out)
     elif isinstance(value, Enum):
-        out.append(f"{type(value).__name__}.{value.name}")
+        kind = type(value)
+        is_named = value.name in kind.__members__  # a union of flags is not
+        out.append(kind.__name__ + (f".{value.name}" if is_named else f"({value.value!r})"))
     elif isinstance(value, str):
         text = repr(value)
         out.append(text if '"' in value else f'"{text[1:-1]}"')
