@@ -1,5 +1,5 @@
-"""A run as an HTML report, a rule as LaTeX and a tree as Graphviz DOT. Each gives a string."""
+"""Runs, rules, trees and state graphs as HTML, ASM text, LaTeX and DOT. Each gives a string."""
 
-from ._views.exports import dot, html, latex
+from ._views.exports import dot, html, latex, text
 
-__all__ = ["dot", "html", "latex"]
+__all__ = ["dot", "html", "latex", "text"]

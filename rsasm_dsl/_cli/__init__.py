@@ -9,11 +9,11 @@ import argparse
 from collections.abc import Sequence
 
 from .._values.errors import RsasmError
-from . import run, show
+from . import explore, run, show
 from .console import complain, tolerate_any_text
 from .failures import Failure, failure_from
 
-_SUBCOMMANDS = (run, show)
+_SUBCOMMANDS = (run, show, explore)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,7 +6,6 @@ import argparse
 import contextlib
 import functools
 import json
-import os
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -15,14 +14,14 @@ from .._runtime.machine import Machine
 from .._runtime.progress import in_portions
 from .._runtime.run import Run
 from .._runtime.saving.errors import SavedRunError
-from .._runtime.saving.files import check_writable, write_atomically
 from .._runtime.saving.snapshot import file_content
 from .._values.errors import RsasmError
 from .._values.text import plural
 from .console import complain, say, shows_progress
 from .failures import Failure, Status, accessing, failure_from
 from .json_output import run_json, step_json
-from .machine_file import add_file_argument, load_machine, split_argument
+from .machine_file import add_file_argument, load_machine
+from .output_files import check_paths, write_text
 from .settings import add_set_option, input_rules
 
 NAME = "run"
@@ -87,17 +86,7 @@ def _check_options(options: argparse.Namespace) -> None:
             "--set gives the input of a new run, so it cannot go with --resume",
             "leave --set out: the saved run holds its input",
         )
-    taken = {os.path.realpath(split_argument(options.file)[0]): "the machine's file"}
-    for flag, path in ("--save", options.save), ("--html", options.html):
-        if path == "":
-            raise Failure(Status.BAD_ARGUMENT, f"{flag} is given an empty path")
-        if path is not None:
-            if (other := taken.get(os.path.realpath(path))) is not None:
-                raise Failure(Status.BAD_ARGUMENT, f"{flag} {path} would overwrite {other}")
-            with accessing("write", path):
-                check_writable(path)
-        for saved in filter(None, (options.save, options.resume)):
-            taken.setdefault(os.path.realpath(saved), "the saved run")
+    check_paths(options.file, {"--save": options.save, "--html": options.html}, options.resume)
 
 
 def _start(machine: Machine, options: argparse.Namespace) -> Run:
@@ -137,7 +126,7 @@ def _write(path: str, writer: Callable[[str], None]) -> None:
 def _write_html(run: Run, path: str) -> None:
     from .. import views
 
-    write_atomically(path, views.html(run).encode("utf-8", "backslashreplace"))
+    write_text(path, views.html(run))
 
 
 def _attempt(action: Callable[[], None]) -> Failure | None:

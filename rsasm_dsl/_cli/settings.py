@@ -38,8 +38,9 @@ def add_set_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def input_rules(machine: Machine, settings: Sequence[str]) -> list[Rule]:
-    """The `given` of a run. A later setting of a location replaces an earlier one."""
+def input_rules(machine: Machine, settings: Sequence[str], *, is_input: bool = False) -> list[Rule]:
+    """The `given` of a run, or one input. A later setting of a location replaces an earlier one."""
+    flag = "--input" if is_input else "--set"
     signature = machine.signature
     tables: dict[Symbol, dict[Any, Any]] = {}
     replaced: dict[Symbol, None] = {}
@@ -47,6 +48,8 @@ def input_rules(machine: Machine, settings: Sequence[str]) -> list[Rule]:
         symbol = None
         try:
             symbol, key, text = _split(setting, signature)
+            if is_input and not symbol._monitored:
+                raise Fault(f"{symbol} is not monitored", "set it once with --set")
             if key is None and symbol.arity:
                 tables[symbol], replaced[symbol] = {}, None
                 entries = _whole_table(symbol, text, signature)
@@ -58,16 +61,16 @@ def input_rules(machine: Machine, settings: Sequence[str]) -> list[Rule]:
                     raise Fault(f"{brief(place)} is no key: an argument is undef")
             tables.setdefault(symbol, {}).update(entries)
         except Misfit as misfit:
-            raise _refusal(setting, Fault(str(misfit)), symbol) from None
+            raise _refusal(f"{flag} {setting}", Fault(str(misfit)), symbol) from None
         except Fault as fault:
-            raise _refusal(setting, fault, symbol) from None
+            raise _refusal(f"{flag} {setting}", fault, symbol) from None
     rules = [function_of(symbol).given(entries) for symbol, entries in tables.items()]
     return rules + [_clear_others(symbol, tables[symbol]) for symbol in replaced]
 
 
 def _refusal(setting: str, fault: Fault, symbol: Symbol | None) -> Failure:
     declared = "" if symbol is None else f"\n  the declaration is {declaration_text(symbol)}"
-    problem = f"--set {shorten(setting, 60)}: {fault.problem}{declared}"
+    problem = f"{shorten(setting, 60)}: {fault.problem}{declared}"
     return Failure(Status.BAD_ARGUMENT, problem, fault.remedy)
 
 

@@ -12,7 +12,7 @@ from .updates import Update
 Entry = tuple[Sequence[Update], Sequence[Update], int]
 """A step: the updates of its inputs and of its rule, and the reserve after it."""
 
-_FIELDS, _MARKS = 6, 3
+_FIELDS = 6
 
 
 class Log:
@@ -23,25 +23,31 @@ class Log:
 
     def __init__(self) -> None:
         self.fields: list[Any] = []  # those of each update in turn
-        self.marks: list[int] = []  # for each step: its input updates, its end in `fields`, reserve
+        self.marks: list[int] = []  # for each step: its end in `fields`, and the reserve
+        self.inputs: dict[int, tuple[int, int, int]] = {}
+        """By index of step: how many updates and draws its inputs made, and the reserve then."""
 
     def append(self, taken: Transition) -> None:
         fed = [update for change in taken.inputs for update in change[5]]
+        if fed or taken.after_inputs[0]:
+            self.inputs[len(self)] = len(fed), *taken.after_inputs
         self.fields.extend(chain(*fed, *taken.updates))
-        self.marks += len(fed), len(self.fields), taken.reserve
+        self.marks += len(self.fields), taken.reserve
 
     def cut(self, length: int) -> None:
-        del self.marks[length * _MARKS :]
+        """Forget a step that was logged and then interrupted."""
+        del self.marks[2 * length :]
         del self.fields[self._end(length) :]
+        self.inputs.pop(length, None)
 
     def _end(self, length: int) -> int:
-        return self.marks[length * _MARKS - 2] if length else 0
+        return self.marks[2 * length - 2] if length else 0
 
     def __len__(self) -> int:
-        return len(self.marks) // _MARKS
+        return len(self.marks) // 2
 
     def __getitem__(self, index: int) -> Entry:
-        inputs, end, reserve = self.marks[index * _MARKS : (index + 1) * _MARKS]
-        starts = range(self._end(index), end, _FIELDS)
+        starts = range(self._end(index), self._end(index + 1), _FIELDS)
         updates: list[Any] = [tuple(self.fields[start : start + _FIELDS]) for start in starts]
-        return updates[:inputs], updates[inputs:], reserve
+        fed = self.inputs.get(index, (0,))[0]
+        return updates[:fed], updates[fed:], self.marks[2 * index + 1]

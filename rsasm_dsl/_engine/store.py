@@ -8,6 +8,7 @@ from typing import Any
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.signature import Signature, signature_of
 from .._trees.tree import Tree
+from .._values.structure import identical
 from .._values.text import show
 
 Table = dict[Any, Any]
@@ -44,8 +45,11 @@ class Store:
         return self.tables[symbol.name].get(key, symbol._default)
 
     def put(self, symbol: Symbol, key: Any, value: Any) -> None:
-        """Write for good."""
-        if unchanged(symbol._default, value):
+        """Write for good. A variable keeps the very value: True does not become an `init` of 1."""
+        default = symbol._default
+        if unchanged(default, value) and (
+            symbol.arity or default is value or identical(default, value)
+        ):
             self.tables[symbol.name].pop(key, None)
         else:
             self.tables[symbol.name][key] = value
@@ -68,6 +72,15 @@ class Store:
             else:
                 table[key] = old
             journal.pop()
+
+    def essence(self) -> dict[str, Table]:
+        """The tables as states compare them: without what equals its default."""
+        signature, essence = self.signature, {}
+        for name, table in self.tables.items():
+            symbol = signature.get(name)
+            if table and symbol and (symbol.arity or not unchanged(symbol._default, table[()])):
+                essence[name] = table
+        return essence
 
     def copy(self) -> Store:
         return Store({name: dict(t) for name, t in self.tables.items() if t}, self.reserve)

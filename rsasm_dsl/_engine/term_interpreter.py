@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._background.term_operators import ADD, DECIDED_BY, elements
-from .._syntax.code import PARTS_OF_SELF, Code, Symbol, is_location
+from .._syntax.code import PARTS_OF_SELF, SPLICES, Code, Symbol, is_location
 from .._syntax.operator import Operator
 from .._syntax.quoting import fill
 from .._syntax.scope import facts
@@ -152,18 +152,21 @@ class TermInterpreter(Context):
 
 def _operation(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     operator = term.value
-    first: Any = term.args[0] if operator.wants_node else None
-    if operator.wants_node and is_location(first) and first.form not in ("raise", "unquote"):
-        place = self.locate(*split_location(first, ()), variables)
-        return self.apply(operator, [undef if place is None else self.node_at(place)], term)
-    if operator.wants_node and is_location(first):
-        value = self.term(first.args[0], variables)
-        if isinstance(value, Symbol):
-            value = self.node_at((self.checked(value), self.key(value, ()), ()))
-        return self.apply(
-            operator, [value if isinstance(value, Node) else self.raised(value)], term
-        )
+    if operator.wants_node:
+        return self.apply(operator, [_node(self, term.args[0], variables)], term)
     return self.apply(operator, [self.term(arg, variables) for arg in term.args], term)
+
+
+def _node(self: TermInterpreter, term: Any, variables: Variables) -> Any:
+    """For a location, its root node, so that the nodes found from it are sublocations."""
+    if not is_location(term):
+        return self.term(term, variables)
+    if term.form in SPLICES:
+        value = self.term(term.args[0], variables)
+        if not is_location(value):
+            return value if isinstance(value, Node) else self.raised(value)
+    place = self.locate(*split_location(term, ()), variables)
+    return undef if place is None else self.node_at(place)
 
 
 def _connective(self: TermInterpreter, term: Term, variables: Variables) -> Any:

@@ -35,6 +35,7 @@ class Transition(NamedTuple):
     changed: bool  # whether the rule changed the state
     chose: bool
     reserve: int
+    after_inputs: tuple[int, int]  # the draws made and the reserve when the rule began
 
 
 @roomy
@@ -74,6 +75,7 @@ def _take(context: Interpreter, inputs: Tree | None, stutter: bool) -> Transitio
     store = context.store
     fed = [] if inputs is None else _feed(context, inputs)
     reserve, mark = context.reserve, len(store.journal)
+    after_inputs = context.draws, reserve
     try:
         context.rule(store.self_tree.children[1], {})
         changes = settle(context.updates, store)
@@ -81,10 +83,10 @@ def _take(context: Interpreter, inputs: Tree | None, stutter: bool) -> Transitio
         if not stutter:
             raise
         store.roll_back(mark)
-        return Transition(fed, [], [], False, context.chose, reserve)
+        return Transition(fed, [], [], False, context.chose, reserve, after_inputs)
     changed = _any_differs(changes)
     reserve = context.reserve if changed else reserve
-    return Transition(fed, context.updates, changes, changed, context.chose, reserve)
+    return Transition(fed, context.updates, changes, changed, context.chose, reserve, after_inputs)
 
 
 def _any_differs(changes: Sequence[Change]) -> bool:

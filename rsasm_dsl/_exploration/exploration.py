@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, final, overload
 
@@ -24,8 +23,6 @@ from .._values.stack import public
 from .._values.text import plural
 from .graph import can_avoid, final_states
 from .search import ENGINE, Search
-
-MAX_STATES = 1_000_000
 
 
 class _States(Sequence[State]):
@@ -137,7 +134,9 @@ class Exploration:
         found = f"{plural(len(search.states), 'state')}, {plural(len(search.edges), 'transition')}"
         lines = [f"{search.machine.name}: {found}, {len(self.finals):,} final"]
         if not self.complete:
-            lines.append("incomplete: the search was cut short, so more may go wrong further on")
+            lines.append(
+                "incomplete: the search was cut short, and a larger max_states may find more"
+            )
         for name, (number, _) in search.findings.items():
             lines.append(f"violation: {name}, after {plural(search.depths[number], 'step')}")
         if self.complete and not search.findings:
@@ -150,7 +149,7 @@ def search_of(
 ) -> Search:
     if not isinstance(machine, Machine):
         raise Fault("explore takes a Machine first", "write explore(Machine(rule), ...)")
-    if type(max_states) is not int or max_states < 1:
+    if max_states is not None and (type(max_states) is not int or max_states < 1):
         raise Fault(f"max_states must be a whole number from 1 up, not {max_states!r}")
     if isinstance(inputs, NotAValue) or not isinstance(inputs, Iterable):
         raise Fault(
@@ -162,19 +161,12 @@ def search_of(
     return Search(machine, input_rule(given), alternatives, stutter, max_states)
 
 
-def search_to_the_end(search: Search, progress: bool) -> None:
-    if progress:
-        in_portions(search.expand_up_to, lambda: search.expanded, None, "state")
-    else:
-        search.expand_up_to(sys.maxsize)
-
-
 @public
 def explore(
     machine: Machine,
     *given: Rules,
     inputs: Iterable[Rules] = (),
-    max_states: int = MAX_STATES,
+    max_states: int | None = None,
     on_clash: OnClash = "raise",
     progress: bool = False,
 ) -> Exploration:
@@ -182,10 +174,14 @@ def explore(
 
     :param given: the input, as for `Machine.start`.
     :param inputs: alternatives for the environment. Before each step it applies one of them.
-    :param max_states: stop when there are more states than this, and say so.
+    :param max_states: stop when there are more states than this, and say so. Without it, the
+        search stops at 1,000,000 states, or 10,000 states after it finds a broken invariant.
     :param on_clash: as for `Machine.start`.
     :param progress: show a progress bar on standard error.
     """
     search = search_of(machine, given, inputs, max_states, on_clash)
-    search_to_the_end(search, progress)
+    if progress:
+        in_portions(search.expand_up_to, lambda: search.expanded, None, "state")
+    else:
+        search.expand_up_to()
     return Exploration(search)

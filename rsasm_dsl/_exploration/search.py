@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from array import array
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -22,6 +23,8 @@ from .script import Script
 
 ENGINE = CompileWhenHot
 NO_PARENT = -1
+_MOST_STATES = 1_000_000
+_MOST_STATES_AFTER_VIOLATION = 10_000  # a machine that breaks an invariant is often unbounded
 
 
 class Finding(NamedTuple):
@@ -33,9 +36,15 @@ class Search:
     """States are numbered in the order in which they are found, and so by their distance."""
 
     def __init__(
-        self, machine: Machine, given: Tree, inputs: Sequence[Tree], stutter: bool, max_states: int
+        self,
+        machine: Machine,
+        given: Tree,
+        inputs: Sequence[Tree],
+        stutter: bool,
+        max_states: int | None,
     ) -> None:
-        self.machine, self.stutter, self.max_states = machine, stutter, max_states
+        self.machine, self.stutter = machine, stutter
+        self.max_states, self._has_own_bound = max_states or _MOST_STATES, max_states is not None
         self.inputs: Sequence[Tree | None] = inputs or [None]
         self.states: list[Packed] = []
         self.parents, self.depths, self.reserves = array("q"), array("q"), array("q")
@@ -67,7 +76,7 @@ class Search:
     def successors(self, number: int) -> Sequence[int]:
         return self.edges[self.edge_ends[number - 1] if number else 0 : self.edge_ends[number]]
 
-    def expand_up_to(self, count: int) -> bool:
+    def expand_up_to(self, count: int = sys.maxsize) -> bool:
         """Search on. Gives whether the search has ended."""
         while self.expanded < min(count, len(self.states)) and not self.is_cut_short:
             self._check_up_to(self.expanded + 1)
@@ -75,6 +84,13 @@ class Search:
         if self.is_cut_short:
             self._check_up_to(len(self.states))
         return self.is_cut_short or self.is_complete
+
+    def stop(self) -> None:
+        """End a search that was interrupted at any point, and keep what it had finished."""
+        self.is_cut_short = True
+        del self.edges[self.edge_ends[-1] if self.edge_ends else 0 :]
+        del self.parents[len(self.states) :]
+        self._store, self._loaded = self.packer.unpack((), 0), 0
 
     def load(self, number: int) -> Store:
         """That state, in a store that is only good until the next call."""
@@ -105,6 +121,9 @@ class Search:
                     if error is not None:
                         error.step = self.depths[number]
                         self.findings[name] = Finding(number, error)
+                        if not self._has_own_bound:
+                            soon = len(self.states) + _MOST_STATES_AFTER_VIOLATION
+                            self.max_states = min(self.max_states, soon)
         self._checked = count
 
     def _steps(self, number: int) -> Iterator[tuple[Transition | RsasmError, Script]]:

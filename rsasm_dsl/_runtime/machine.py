@@ -204,7 +204,7 @@ class Machine:
     def _run_from(
         self, store: Store, position: Position, record: bool, engine: str, *, verify: bool = False
     ) -> Run:
-        _expect_one_of("engine", engine, ENGINES)
+        expect_one_of("engine", engine, ENGINES)
         steps, seed, stutter = position
         run = Run(self, Stepper(store, steps, self._invariants, seed, stutter, engine), record)
         if verify:
@@ -217,13 +217,13 @@ class Machine:
 
 
 def _position(steps: int, seed: Any, on_clash: Any) -> Position:
-    _expect_one_of("on_clash", on_clash, ("raise", "stutter"))
+    expect_one_of("on_clash", on_clash, ("raise", "stutter"))
     if type(seed) is not int:
         raise Fault(f"a seed must be an int, not {seed!r}", "for a random run, pick a random int")
     return Position(steps, seed, on_clash == "stutter")
 
 
-def _expect_one_of(option: str, value: Any, known: Iterable[str]) -> None:
+def expect_one_of(option: str, value: Any, known: Iterable[str]) -> None:
     if not isinstance(value, str) or value not in known:
         raise Fault(f"{option} cannot be {value!r}", f"give one of {', '.join(map(brief, known))}")
 

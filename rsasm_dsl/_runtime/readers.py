@@ -112,9 +112,13 @@ class Readers:
         return [f"{location_text(s, key)} = {value_text(v)}" for s, key, v in self._locations()]
 
 
+def as_stored_rule(value: Any) -> Any:
+    """For printing: a stored rule reads as it does inside a rule, and not as a tree."""
+    return constant(value) if isinstance(value, Tree) and has_shape(value) else value
+
+
 def value_text(value: Any) -> str:
-    """A stored rule reads as it does inside a rule, and not as a tree."""
-    return show(constant(value) if isinstance(value, Tree) and has_shape(value) else value)
+    return show(as_stored_rule(value))
 
 
 def entries(store: Store, symbol: Symbol) -> dict[Any, Any]:

@@ -38,17 +38,14 @@ class State(Readers):
     def _store(self) -> Store:
         return self._snapshot
 
-    def _tables(self) -> dict[str, dict[Any, Any]]:
-        return {name: table for name, table in self._snapshot.tables.items() if table}
-
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, State):
             return NotImplemented
-        return roomy(lambda: self._tables() == other._tables())()
+        return roomy(lambda: self._snapshot.essence() == other._snapshot.essence())()
 
     def __hash__(self) -> int:
         if self._hash is None:
-            tables = self._tables().items()
+            tables = self._snapshot.essence().items()
             self._hash = hash(frozenset((name, frozenset(t.items())) for name, t in tables))
         return self._hash
 

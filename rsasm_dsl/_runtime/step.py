@@ -15,6 +15,7 @@ from .._values.errors import build_error
 from .._values.excerpt import excerpt
 from .._values.source import Source
 from .history import History, Settled
+from .readers import as_stored_rule
 from .state import State
 
 _WIDEST_VALUE = 160
@@ -76,7 +77,7 @@ class Update:
     def _headline(self) -> str:
         if self.symbol is SELF_SYMBOL:
             return "self is rewritten" if self._change[4] else "self is written, unchanged"
-        value, group = excerpt(self.value, _WIDEST_VALUE), self._change[5]
+        value, group = excerpt(as_stored_rule(self.value), _WIDEST_VALUE), self._change[5]
         if len(value) >= _WIDEST_VALUE and all(update[2] or update[3] for update in group):
             # What was inserted or replaced says more than the start of a long value.
             texts = [update_text(update, self.previous) for update in group[:3]]

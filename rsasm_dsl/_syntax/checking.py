@@ -12,7 +12,7 @@ from .._values.errors import Fault
 from .._values.stack import roomy
 from .._values.text import brief, show
 from .code import Code, Symbol, constant_value, is_constant
-from .inference import PARENTHESES, domain_sort, expect, expect_guard, location_sort, sort_of
+from .inference import PARENTHESES, domain_sort, expect, expect_guard, fits, location_sort, sort_of
 from .operator import Operator
 from .quoting import check_holes
 from .scope import Syntax, binding, facts, parts, variable_name
@@ -77,6 +77,8 @@ def _expect_one_term(items: tuple[Any, ...]) -> None:
 def _check_update(tree: Tree) -> None:
     function, arguments = target(tree)
     sort, value = location_sort(function, arguments), tree.children[2].value
+    if fits(value, sort):
+        return
     remedy = ""
     if sort == BOOL:
         remedy = f"to assign a comparison, write {function} << (a == b): {PARENTHESES}"

@@ -13,7 +13,7 @@ from .inference import may_have_sort
 from .operator import Operator
 from .scope import facts, walk
 from .shapes import LISTS, has_shape, listed, target, unwrapped
-from .sorts import ANY, BOOL, set_of
+from .sorts import ANY, set_of
 
 _TIGHTEST, _NEGATIVE, _COMPARISON = 100, 13, 6
 _ONE_LINE = frozenset({"update", "partial", "assert", "raise", "unquote"})
@@ -257,7 +257,7 @@ class _Printer:
             self.call(show(operator), term.args)
             return
         own, notation = operator.precedence, operator.notation
-        if term.form in ("&", "|") and _is_set(term.args[0]):
+        if term.form in ("&", "|") and all(map(_may_be_set, term.args[::-1])):
             notation = f"{{}} {term.form} {{}}"
         # Most operators group to the left, a power to the right, and comparisons not at all.
         first = own + (term.form == "**" or own == _COMPARISON)
@@ -302,6 +302,6 @@ def _is_syntax(value: Any) -> bool:
     return isinstance(value, Code) or (isinstance(value, Tree) and has_shape(value))
 
 
-def _is_set(term: Any) -> bool:
-    # Asked of an operand: the message about a term that has no sort must print that term.
-    return may_have_sort(term, set_of(ANY)) and not may_have_sort(term, BOOL)
+def _may_be_set(term: Any) -> bool:
+    # Asked of the operands: the message about a term that has no sort must print that term.
+    return may_have_sort(term, set_of(ANY))

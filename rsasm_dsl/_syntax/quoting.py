@@ -49,7 +49,7 @@ def hole_term(hole: Syntax) -> Any:
     return hole.args[0] if isinstance(hole, Code) else hole.children[0].value
 
 
-def _depth_below(node: Syntax, depth: int) -> int:
+def depth_below(node: Syntax, depth: int) -> int:
     """The one nesting counter: a quote raises it, a hole lowers it, and holes at 1 are filled."""
     return depth + (isinstance(node, Code) and node.form == "quote") - is_hole(node)
 
@@ -67,7 +67,7 @@ def fill(body: Any, variables: Mapping[int, Any], evaluate: Callable[[Any], Any]
             return spliced(node, evaluate(hole_term(node)))
         if isinstance(node, Code) and node.form == "var":
             return renamed.get(node.value) or constant(variables[node.value])
-        bound, depth = binding(node), _depth_below(node, depth)
+        bound, depth = binding(node), depth_below(node, depth)
         if bound is None:
             return mapped(node, lambda part: visit(part, depth, renamed))
         # Numbering the binder afresh is what keeps it from capturing a spliced variable.
@@ -118,7 +118,7 @@ def check_holes(node: Any, depth: int = 1, inside: frozenset[int] = frozenset())
                 node._source,
             )
         return
-    bound, depth = binding(node), _depth_below(node, depth)
+    bound, depth = binding(node), depth_below(node, depth)
     for index, part in enumerate(parts(node)):
         sees_it = bound is not None and index in bound[1]
         check_holes(part, depth, inside | {bound[0].value} if bound and sees_it else inside)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from .._dsl.building import TermBase
 from .._dsl.rules import Rule
+from .._exploration.exploration import Exploration
 from .._runtime.machine import Machine
 from .._runtime.readers import Readers
 from .._runtime.run import Run
 from .._runtime.state import State
 from .._runtime.trace import Trace
+from .._syntax.printing import rule_text
 from .._syntax.shapes import has_shape
 from .._trees.tree import Tree
 from .._values.errors import Fault
@@ -16,6 +18,7 @@ from .._values.stack import public
 from .._values.text import brief
 from .graphviz import tree_dot
 from .report import report
+from .state_graph import state_graph_dot
 from .tex import rule_latex
 
 
@@ -37,30 +40,42 @@ def html(run: Run | Trace, /) -> str:
 
 
 @public
+def text(rule: Rule | Tree | Machine | Run | State, /) -> str:
+    """A rule as ASM text. Unlike `raise_`, it takes a part whose variables are bound above it."""
+    return rule_text(_rule_tree(rule, "text"))
+
+
+@public
 def latex(rule: Rule | Tree | Machine | Run | State, /) -> str:
     """A rule as a fragment of a LaTeX document, which pdflatex compiles without any package.
 
     It also takes a rule's tree, a machine for its initial rule, and a run or a state for the rule
     that `SELF` holds there.
     """
+    return rule_latex(_rule_tree(rule, "latex"))
+
+
+def _rule_tree(rule: object, function: str) -> Tree:
     tree = _tree_of(rule)
     if tree is None:
         raise Fault(
-            f"latex takes a rule, not {_kind(rule)}", "give a Rule, machine.rule or run.rule"
+            f"{function} takes a rule, not {_kind(rule)}", "give a Rule, machine.rule or run.rule"
         )
     if tree.label == "self" and [child.label for child in tree.children] == ["signature", "rule"]:
         tree = tree.children[1]
     if not has_shape(tree):
         raise Fault(f"the tree {brief(tree, 60)} is not a rule", "draw it with views.dot(tree)")
-    return rule_latex(tree)
+    return tree
 
 
 @public
-def dot(tree: Tree | Rule | Machine | Run | State, /) -> str:
-    """A tree in Graphviz's DOT language.
+def dot(tree: Tree | Rule | Machine | Run | State | Exploration, /) -> str:
+    """A tree, or the state graph of an exploration, in Graphviz's DOT language.
 
     It also takes a rule for its tree, and a machine, a run or a state for the tree of its rule.
     """
+    if isinstance(tree, Exploration):
+        return state_graph_dot(tree._search)
     found = _tree_of(tree)
     if found is None:
         raise Fault(f"dot takes a tree, not {_kind(tree)}", "give a Tree, a Rule or run[SELF]")

@@ -11,16 +11,12 @@ from .._engine.rewriting import settle
 from .._engine.store import Store
 from .._engine.term_interpreter import Variables
 from .._engine.transition import apply
-from .._engine.updates import Update
 from .._runtime.history import History
-from .._runtime.setup import highest_fresh
 from .._syntax.shapes import LISTS, unwrapped
-from .._syntax.signature import reachable
 from .._trees.tree import Tree
 from .._values.errors import ClashError, RsasmError
 from .weave import Block
 
-_MOST_INPUT_DRAWS = 16
 _EFFORT_OF_A_RULE = 3  # that of a term is 1
 
 
@@ -36,36 +32,23 @@ class Firing:
         self.effort = effort
 
     def rows(self, index: int, root: Block) -> set[int] | None:
-        """The rows that fired, or `None` if the step does not repeat what was recorded."""
+        """The rows that fired, or `None` if an impure background function now fails the step."""
         history = self.history
         fed, updates, _ = history.log[index]
-        # The log does not say how often the inputs chose, which shifts the rule's own choices.
-        for draws in range(_MOST_INPUT_DRAWS + 1):
-            store = history.seek(index)
-            apply(settle(fed, store), store)
-            mark = len(store.journal)
-            watcher = _Watcher(store, history.choices(index), history.position.steps + index + 1)
-            watcher.reserve = max(store.reserve, highest_fresh(reachable(u[4] for u in fed)))
-            watcher.draws, watcher.effort, watcher.visit = draws, self.effort, _Visit(None, root)
-            try:
-                watcher.rule(store.self_tree.children[1], {})
-                if watcher.draws == draws or _outcome(watcher.updates, store) == _outcome(
-                    updates, store
-                ):
-                    return watcher.fired
-            except RsasmError as error:
-                if isinstance(error, ClashError) and not updates:  # the step stuttered
-                    return watcher.fired
-            finally:
-                self.effort = watcher.effort
-                store.roll_back(mark)
-            if watcher.draws == draws:
-                break
-        return None
-
-
-def _outcome(updates: Sequence[Update], store: Store) -> dict[Any, Any]:
-    return {(change[0].name, change[1]): change[3] for change in settle(updates, store)}
+        store = history.seek(index)
+        apply(settle(fed, store), store)
+        watcher = _Watcher(store, history.choices(index), history.position.steps + index + 1)
+        _, watcher.draws, watcher.reserve = history.log.inputs.get(index, (0, 0, store.reserve))
+        watcher.effort, watcher.visit = self.effort, _Visit(None, root)
+        try:
+            watcher.rule(store.self_tree.children[1], {})
+        except RsasmError as error:
+            has_stuttered = isinstance(error, ClashError) and not updates
+            return watcher.fired if has_stuttered else None
+        finally:
+            self.effort = watcher.effort
+            store.roll_back()
+        return watcher.fired
 
 
 class _Visit:
@@ -131,6 +114,8 @@ class _Watcher(Interpreter):
     def pick(self, candidates: Sequence[Any]) -> Any:
         self.took_first = bool(candidates)
         return super().pick(candidates)
+
+    value = term
 
     def _spend(self, effort: int) -> None:
         self.effort -= effort

@@ -12,7 +12,7 @@ from .._dsl.rules import Rule
 from .._dsl.terms import Term
 from .._syntax.checking import check_rule, placed
 from .._syntax.code import QUANTIFIERS, Code, constant, make_code
-from .._syntax.quoting import _depth_below, hole_term
+from .._syntax.quoting import depth_below, hole_term
 from .._syntax.scope import facts, is_hole, parts, substitute
 from .._syntax.shapes import LISTS, SCOPES, listed, read_term, target, tuple_term, with_args
 from .._trees.tree import Tree, make_tree
@@ -138,7 +138,7 @@ def _add_holes(node: Any, depth: int, found: list[Any]) -> None:
         found.append(hole_term(node))
         return
     for part in parts(node):
-        _add_holes(part, _depth_below(node, depth), found)
+        _add_holes(part, depth_below(node, depth), found)
 
 
 def _add_closed(term: Any, found: list[Any]) -> None:

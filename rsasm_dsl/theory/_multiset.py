@@ -12,7 +12,7 @@ from .._engine.stepper import ENGINES
 from .._engine.store import location_text
 from .._engine.transition import explain, transition
 from .._engine.updates import Update
-from .._runtime.machine import Engine, _expect_one_of
+from .._runtime.machine import Engine, expect_one_of
 from .._runtime.run import Run
 from .._runtime.state import State
 from .._syntax.code import Symbol
@@ -54,7 +54,7 @@ def update_multiset(state: State | Run, *, engine: Engine = "auto") -> Counter[P
 
     They have not collapsed, so they may clash. A `CHOOSE` picks what the state's own run would.
     """
-    _expect_one_of("engine", engine, ENGINES)
+    expect_one_of("engine", engine, ENGINES)
     steps, seed, _ = state_of(state)._position
     try:
         updates = transition(ENGINES[engine], store_of(state), Choices(seed), steps + 1).updates

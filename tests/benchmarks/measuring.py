@@ -37,7 +37,7 @@ def peak_memory(work):
 
 
 def process_time(code, bytecode_folder):
-    """The CPU time of a new Python process that keeps its bytecode, as an installed package does."""
+    """The CPU time of a new Python process that caches bytecode, as an install does."""
     variables = {
         **os.environ,
         "PYTHONDONTWRITEBYTECODE": "",

@@ -159,3 +159,11 @@ def test_a_wrong_call_is_explained(slip, message):
     with pytest.raises(BuildError) as caught:
         slip()
     assert message in str(caught.value)
+
+
+def test_a_variable_keeps_a_value_that_merely_equals_its_initial_one(engine):
+    first, second = Var[object]("first", init=1), Var[object]("second", init=5)
+    machine = Machine(IF(second == 5).THEN(first << True, second << 6))
+    run = machine.run(engine=engine)
+    assert run[first] is True
+    assert run.state == machine.start(second << 6).state

@@ -244,6 +244,7 @@ class Generator:
                 lambda: colour << self.pick(list(Colour)),
                 lambda: real << self.pick([real / 2, number(1), float("nan"), real, -0.0]),
                 lambda: anything << self.pick([1, True, 1.0, "a", (1, 2), undef, number(1), bag]),
+                lambda: loose[9] << anything,
                 lambda: pair << (number(0) % 2, number(1) % 4),
                 lambda: bag << SET(self.domain(), where=self.within(lambda: self.test(0))),
             ]

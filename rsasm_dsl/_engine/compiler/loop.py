@@ -229,7 +229,7 @@ class LoopEmitter(RuleEmitter):
 
     def _log(self, reserve: str) -> None:
         if self.goal.records:
-            self.program.line(f"fields += updates; marks += 0, len(fields), {reserve}")
+            self.program.line(f"fields += updates; marks += len(fields), {reserve}")
 
     def before_put(self, symbol: Symbol, key: str) -> None:
         if self._touched is not None:

@@ -1,0 +1,65 @@
+"""The graph of an exploration in DOT."""
+
+from __future__ import annotations
+
+from .._engine.store import location_text
+from .._exploration.graph import final_states
+from .._exploration.search import NO_PARENT, Search
+from .._syntax.code import SELF_SYMBOL
+from .._values.excerpt import excerpt
+from .._values.text import plural, shorten
+from .graphviz import quoted
+
+_MOST_STATES = 500  # dot takes minutes for many more, and nobody can read them
+_MOST_LOCATIONS = 12
+_WIDEST_VALUE = 40
+
+
+def state_graph_dot(search: Search) -> str:
+    shown = range(min(len(search.states), _MOST_STATES))
+    finals, labels = set(final_states(search)), _labels(search, shown)
+    lines = [
+        "digraph states {",
+        f'  graph [label={quoted(_caption(search))}, labelloc=t, fontname="Helvetica"];',
+        '  node [shape=box, fontname="Helvetica", fontsize=11];',
+    ]
+    for number in shown:
+        faults = [name for name, finding in search.findings.items() if finding.state == number]
+        successors = search.successors(number) if number < search.expanded else None
+        goes_on = successors is None or any(other not in shown for other in successors)
+        style = "rounded" + ",dashed" * goes_on + ",filled" * bool(faults)
+        text = "\n".join([*labels[number], *(f"! {shorten(name, 60)}" for name in faults)])
+        lines.append(
+            f'  s{number} [label={quoted(text)}, style="{style}", fillcolor="#fde0dd", '
+            f"peripheries={1 + (number in finals)}];"
+        )
+        if search.parents[number] == NO_PARENT:
+            lines += [f"  start{number} [shape=point];", f"  start{number} -> s{number};"]
+        for other in successors or ():
+            if other in shown and (other != number or number not in finals):
+                lines.append(f"  s{number} -> s{other};")
+    return "\n".join([*lines, "}\n"])
+
+
+def _caption(search: Search) -> str:
+    count = len(search.states)
+    notes = [f"{search.machine.name}: {plural(count, 'state')}"]
+    notes += [f"only the nearest {_MOST_STATES} are drawn"] * (count > _MOST_STATES)
+    notes += ["the search was cut short"] * (not search.is_complete)
+    return "; ".join(notes)
+
+
+def _labels(search: Search, shown: range) -> list[list[str]]:
+    """For each state, the locations that differ between the states that are drawn."""
+    rows = [search.packer.padded(search.states[number]) for number in shown]
+    columns = []
+    for (symbol, key), values in zip(search.packer.locations, zip(*rows, strict=True), strict=True):
+        distinct = {value: index for index, value in enumerate(dict.fromkeys(values), 1)}
+        if len(distinct) > 1 and symbol is SELF_SYMBOL:
+            columns.append([f"self: version {distinct[value]}" for value in values])
+        elif len(distinct) > 1:
+            name = shorten(location_text(symbol, key), _WIDEST_VALUE)
+            columns.append([f"{name} = {excerpt(value, _WIDEST_VALUE)}" for value in values])
+    columns.sort()
+    more = [f"and {len(columns) - _MOST_LOCATIONS} more"] * (len(columns) > _MOST_LOCATIONS)
+    return [[column[number] for column in columns[:_MOST_LOCATIONS]] + more for number in shown]
