@@ -92,6 +92,10 @@ __all__ = [
     "views",
 ]
 
+for _name in __all__:
+    if _name.endswith("Error"):
+        globals()[_name].__module__ = __name__  # so tracebacks show the name that users import
+
 if _typing.TYPE_CHECKING:
     from . import theory, views
 else:

@@ -191,7 +191,7 @@ def test_a_run_that_a_script_saved_is_resumed(tmp_path):
         ("c=RED", "c = Colour.RED"),
         ("c=Colour.BLUE", "c = Colour.BLUE"),
         ("c=b", "c = Colour.BLUE"),
-        ("a=READ|WRITE", "a = Access.READ|WRITE"),
+        ("a=READ|WRITE", "a = Access(3)"),
         ("p=Point(x=2, colour=None)", "p = Point(x=Fraction(2, 1), colour=None)"),
         ("o=[1, (a, 2.5), {3}, {'k': b'v'}]", """o = (1, ("a", 2.5), {3}, {"k": b'v'})"""),
         ("o=exit(3)", 'o = "exit(3)"'),

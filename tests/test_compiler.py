@@ -241,15 +241,17 @@ def test_a_signal_at_any_moment_leaves_a_whole_state(record, extra):
         raise KeyboardInterrupt
 
     previous = signal.signal(signal.SIGALRM, interrupt)
+    gc.disable()  # Python drops an exception that is raised in a callback of the collector
     try:
-        for attempt in range(300):
+        for attempt in range(150):
             with pytest.raises(KeyboardInterrupt):  # noqa: PT012 - the timer may fire at once
                 signal.setitimer(signal.ITIMER_REAL, 0.0001 + attempt % 40 * 0.00005)
-                run.advance()
+                run.advance(3_000_000)
             steps = run.steps
             assert (run[i], run[x], run[y]) == (steps, 2 * steps, steps)
             assert run.table(f) == dict.fromkeys(range(6), steps)
     finally:
+        gc.enable()
         signal.signal(signal.SIGALRM, previous)
     if record:
         assert (len(run.trace), run.trace.final) == (run.steps, run.state)

@@ -207,7 +207,7 @@ class Scaled:
         *[drop(x), drop(SELF), drop(-x + 1), drop(workshop.rack), drop(const(drop(x)))],
         *[drop((x << 1).named("n")), trees.XI, trees.nodes(drop(x << 1))[2], drop(op.left_extend)],
     ],
-    ids=ascii,
+    ids=lambda value: type(value).__name__,
 )
 def test_a_value_keeps_its_type(path, value):
     machine, run = holding(value, Part, Level, Word, Bits, Doubled, Scaled)

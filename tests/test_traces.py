@@ -86,7 +86,7 @@ def test_a_trace_prints_each_update_with_its_line(engine):
 def test_a_rewrite_prints_as_a_diff(engine):
     assert text(parity.machine.run(record=True, engine=engine).trace[0])[3:] == [
         "  self is rewritten",
-        '      PAR  // "count"',
+        '      PAR  # "count"',
         '        mode := "eval"',
         *["    +   card <<= add(1)"] * 3,
         "      ENDPAR",
@@ -96,7 +96,7 @@ def test_a_rewrite_prints_as_a_diff(engine):
 def test_new_symbols_are_listed():
     lines = text(natural_join.machine.run(record=True).trace[0])
     assert "    new symbol J$1: object, object, object -> object" in lines
-    assert '    - SKIP  // "join"' in lines
+    assert '    - SKIP  # "join"' in lines
 
 
 def test_a_diff_of_a_long_rule_shows_its_name_and_the_neighbours_of_each_change():
@@ -104,7 +104,7 @@ def test_a_diff_of_a_long_rule_shows_its_name_and_the_neighbours_of_each_change(
     part = SELF.part("body")
     trace = scripted(body, part << trees.replace(part, drop(y), drop(x)))
     assert [line[4:] for line in text(trace)[2:-1]] == [
-        '  PAR  // "body"',
+        '  PAR  # "body"',
         *[
             line
             for k in (500, 900)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from examples import parity
-from rsasm_dsl import IF, PAR, SELF, BuildError, Func, Machine, Var, drop, op, trees, views
+from rsasm_dsl import FORALL, IF, PAR, SELF, BuildError, Func, Machine, Var, drop, op, trees, views
 from tests.rendering.samples import AWKWARD, machine_full_of
 
 n = Var[int]("n", init=0)
@@ -48,8 +48,10 @@ def shown(thing):
     return page.text
 
 
-def test_the_namespace_has_three_functions():
-    assert [name for name in dir(views) if not name.startswith("_")] == ["dot", "html", "latex"]
+def test_text_shows_a_part_whose_variable_is_bound_above_it():
+    total = Var[int]("total")
+    body = drop(FORALL(range(4)).DO(lambda k: total << k)).children[3]
+    assert views.text(body) == "total := k"
 
 
 @pytest.mark.parametrize("text", AWKWARD, ids=range(len(AWKWARD)))

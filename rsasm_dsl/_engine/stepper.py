@@ -40,16 +40,16 @@ class Stepper:
         self.halted = False
         self.verified = steps  # the last step after which the invariants were checked
         self.log: Log | None = None
-        self.unsaved: tuple[Any, ...] | None = None  # what a compiled loop had in its locals
+        self.unsaved: tuple[Any, ...] | None = None  # how to read a compiled loop's locals
 
     def recover(self) -> None:
         """Undo what an unfinished step left behind, and keep what a loop has finished."""
         self.store.roll_back()
         if self.unsaved is not None:
-            save, self_tree, steps, reserve, values = self.unsaved
-            save(self.store, self_tree, values)
+            save, frame = self.unsaved
+            steps = save(self.store, frame)
             self.halted = self.halted and steps == self.steps
-            self.steps, self.store.reserve, self.unsaved = steps, reserve, None
+            self.steps, self.unsaved = steps, None
         if self.log is not None:
             self.log.cut(self.steps - self.first_step)
 

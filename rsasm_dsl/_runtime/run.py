@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
 import copy
 import os
 import sys
 import weakref
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias, final
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, final
 
 from .._dsl.binding import term_body
 from .._dsl.rules import Rules
@@ -34,6 +33,7 @@ if TYPE_CHECKING:
     from .machine import Machine
     from .saving.snapshot import Snapshot
 
+T = TypeVar("T")
 Environment: TypeAlias = "Iterable[Rules] | Callable[[State], Rules]"
 
 
@@ -49,6 +49,7 @@ class Run(Readers):
         self._stepper = _stepper
         # A loaded run has its own copy, with which its SELF shares nodes.
         self._initial_rule = _machine._self_tree.children[1]
+        self._is_stepping = False
         self._lent: weakref.ref[State] | None = None
         self._history: History | None = None
         if _record:
@@ -58,8 +59,9 @@ class Run(Readers):
 
     @property
     def _store(self) -> Store:
-        if self._stepper.store.journal or self._stepper.unsaved is not None:
-            self._stepper.recover()
+        if self._is_stepping:  # only a signal handler or another thread can get here
+            raise build_error("the run is in the middle of a step", "read it between two calls")
+        self._stepper.recover()
         return self._stepper.store
 
     def _position(self) -> Position:
@@ -91,29 +93,29 @@ class Run(Readers):
             raise build_error("this run is not recorded", "start it with record=True")
         return Trace(self._history, range(self.steps - self._history.position.steps))
 
-    @contextlib.contextmanager
-    def _stepping(self) -> Iterator[Stepper]:
-        stepper = self._stepper
-        stepper.recover()
+    def _stepping(self, action: Callable[[], T]) -> T:
+        stepper, store = self._stepper, self._store
         lent = None if self._lent is None else self._lent()
         if lent is not None:
-            lent._snapshot = stepper.store.copy()
+            lent._snapshot = store.copy()
         self._lent = None
         try:
+            self._is_stepping = True
             stepper.verify()
-            yield stepper
+            return action()
         except BaseException as error:
             stepper.recover()
             if isinstance(error, RsasmError):
                 error.run = self
             raise
+        finally:
+            self._is_stepping = False
 
     @public
     def step(self, *inputs: Rules) -> Step:
         """Take one step. `inputs` are rules that set monitored functions before it."""
         fed = input_rule(inputs) if inputs else None
-        with self._stepping() as stepper:
-            taken = stepper.step(fed)
+        taken = self._stepping(lambda: self._stepper.step(fed))
         settled = Settled(taken.inputs, taken.changes, taken.changed)
         return Step(self.steps, settled, self._history)
 
@@ -145,8 +147,7 @@ class Run(Readers):
         def go(last_step: int) -> bool:
             if feed is not None:
                 return self._advance_fed(last_step, stop, feed)
-            with self._stepping() as stepper:
-                return stepper.advance(last_step, stop)
+            return self._stepping(lambda: self._stepper.advance(last_step, stop))
 
         if progress:
             in_portions(go, lambda: self.steps, max_steps, "step")

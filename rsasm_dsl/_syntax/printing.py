@@ -109,7 +109,7 @@ class _Printer:
             return
         self.form(tree)
         if tree.name is not None:
-            self.lines[first].pieces.append(Comment(f"  // {show(tree.name)}"))
+            self.lines[first].pieces.append(Comment(f"  # {show(tree.name)}"))
 
     def block(self, rules: Sequence[Tree]) -> None:
         self.indent += 1

@@ -10,13 +10,14 @@ ErrorT = TypeVar("ErrorT", bound="RsasmError")
 
 
 class RsasmError(Exception):
-    """The base of every error that this library raises."""
+    """The base of every error that this library raises.
+
+    `step` is the step that failed, counted from 1; it is 0 for the set-up. `run` is the `Run` that
+    the error stopped, in a whole state. Both are `None` for an error outside a run.
+    """
 
     step: int | None = None
-    """The step that failed, counted from 1; 0 is the set-up, and `None` is outside a run."""
-
     run: Any = None
-    """The `Run` that the error stopped, in a whole state; `None` outside a run."""
 
     _rule: Any = None  # the innermost rule tree that was running
     _raised_by: Any = None  # the outermost `raise_` rule that it was running under

@@ -157,8 +157,7 @@ def _in_both(action: Callable[[Any], Any], pair: Sequence[Any]) -> list[Any]:
 
 
 def _step(run: Run, fed: Tree | None) -> Transition:
-    with run._stepping() as stepper:
-        taken = stepper.step(fed)
+    taken = run._stepping(lambda: run._stepper.step(fed))
     if taken.chose:
         raise Fault(
             f"{brief(run._machine.name)} chooses among several candidates in step {run.steps}, "

@@ -24,7 +24,7 @@ Bindings = Mapping[int, Any]
 
 
 @public
-def beta(syntax: Tree | Code[Any] | Rule | Term[Any]) -> tuple[Any, ...]:
+def beta(syntax: Tree | Code[Any] | Rule | Term[Any], /) -> tuple[Any, ...]:
     """The terms of a rule, dropped, in the order of the paper's equations for β.
 
     A `LET` is read by substitution, and a partial assignment gives its arguments and then its

@@ -92,7 +92,7 @@ def test_every_form():
     )
     assert str(rule).splitlines() == [
         "IF p THEN",
-        '  SEQ  // "loop"',
+        '  SEQ  # "loop"',
         "    WHILE x < 3 DO",
         "      x := x + 1",
         "    ENDWHILE",

@@ -1,13 +1,16 @@
 """A whole rule as one function that takes step after step, with the variables in locals.
 
 The function returns, or raises, before any step that it cannot finish: one that halts, fails, or
-reaches a rule that was not compiled. However it ends, it leaves its locals in `stepper.unsaved`.
+reaches a rule that was not compiled. However it ends, the stepper reads its locals from its frame.
+A `finally` would not do: CPython 3.13 can raise Ctrl-C at a jump that no handler covers.
 """
 
 from __future__ import annotations
 
 import functools
+import sys
 from collections.abc import Callable, Sequence
+from types import FrameType
 from typing import Any, NamedTuple
 
 from ..._syntax.code import SELF_SYMBOL, Code, Symbol
@@ -282,7 +285,7 @@ class LoopEmitter(RuleEmitter):
         program.prologue.append("store, done = stepper.store, stepper.steps")
         program.prologue += ["fields, marks = stepper.log.fields, stepper.log.marks"] * goal.records
         program.prologue.append("reserve, pick = store.reserve, stepper.choices.pick")
-        with program.block("try"), program.block("for step in range(done + 1, last_step + 1)"):
+        with program.block("for step in range(done + 1, last_step + 1)"):
             for invariant in goal.invariants:
                 program.line(f"if not {self.condition(invariant).text}: return")
             if goal.until is not False:
@@ -292,10 +295,10 @@ class LoopEmitter(RuleEmitter):
             program.include(["rounds = 0"] * ("while" in labels))
             program.include(["updates = []"] * goal.records)
             self.finish([self.tuning.rule], {})
-        values = "".join([f"{self.variable_read(symbol).text}, " for symbol in self._written])
-        save = self.constant(functools.partial(_save, self._written, self.tuning))
-        program.line(f"finally: stepper.unsaved = {save}, self_tree, done, reserve, ({values})")
+        names = {symbol: self.variable_read(symbol).text for symbol in self._written}
+        save = self.constant(functools.partial(_save, names, self.tuning))
         program.prologue.append("self_tree = store.self_tree")
+        program.prologue.append(f"stepper.unsaved = {save}, {self.call(sys._getframe)}")
         program.load_constants()
         return Loop(program.function("stepper, cx, last_step"), self.analysis.assumptions)
 
@@ -309,13 +312,14 @@ def _may_compile(item: Item) -> bool:
     return isinstance(item, Branches)
 
 
-def _save(
-    symbols: list[Symbol], tuning: Tuning, store: Store, self_tree: Tree, values: tuple[Any, ...]
-) -> None:
-    """Put a loop's locals back. Safe to interrupt and repeat."""
-    states = dict(zip(symbols, values, strict=True))
-    for symbol, value in states.items():
+def _save(names: dict[Symbol, str], tuning: Tuning, store: Store, frame: FrameType) -> int:
+    """Put a loop's locals back, and give its last step. Safe to interrupt and repeat."""
+    local = frame.f_locals
+    values = {symbol: local[name] for symbol, name in names.items()}
+    for symbol, value in values.items():
         if symbol not in tuning.parts:
             store.put(symbol, (), value)
     if tuning.parts:
-        store.put(SELF_SYMBOL, (), tuning.rewritten(self_tree, states))
+        store.put(SELF_SYMBOL, (), tuning.rewritten(local["self_tree"], values))
+    store.reserve = local["reserve"]
+    return int(local["done"])

@@ -14,7 +14,8 @@ from ..._syntax.code import Code
 from ..._syntax.scope import facts
 from ..._syntax.signature import Signature
 from ..._trees.tree import Tree
-from ..._values.stack import more_room
+from ..._values.errors import LimitError
+from ..._values.stack import roomy
 from ..interpreter import Interpreter
 from ..term_interpreter import Variables
 
@@ -85,9 +86,8 @@ def _attempt(
     from .program import TooLarge, Unsupported
 
     try:
-        with more_room():
-            return emit(Analysis(signature, skips_cold=engine.skips_cold))
-    except (TooLarge, Unsupported):
+        return roomy(lambda: emit(Analysis(signature, skips_cold=engine.skips_cold)))()
+    except (TooLarge, Unsupported, LimitError):
         return None
 
 

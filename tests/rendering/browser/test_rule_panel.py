@@ -44,7 +44,7 @@ def test_a_rule_at_eight_places_is_marked_only_where_it_ran(show, engine):
     go(page, 2)
     assert fired(page) == [
         'ELSEIF mode = "count" THEN',
-        'PAR  // "count"',
+        'PAR  # "count"',
         'mode := "eval"',
         *["card <<= add(1)"] * 3,
         "ENDPAR",

@@ -36,7 +36,7 @@ def typeset(tmp_path):
 @pytest.mark.parametrize("preamble", ["", r"\usepackage{amsmath,amssymb}"])
 def test_the_examples_compile(typeset, preamble):
     text = typeset(parity.machine.run(), natural_join.machine.run(), preamble=preamble)
-    assert 'ELSEIFmode="count"THENPAR//"count"' in text
+    assert 'ELSEIFmode="count"THENPAR#"count"' in text
     assert "J_hat$2(" in text
     assert ("⇔" in text or "⇇" in text) == bool(preamble)  # the real sign, if it is there
 
