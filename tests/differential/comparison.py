@@ -2,7 +2,7 @@
 
 import collections
 
-from rsasm_dsl import BuildError, RsasmError
+from rsasm_dsl import SELF, BuildError, RsasmError
 
 from .machines import INTS, Generator, maybe, sensor, tick
 
@@ -11,7 +11,7 @@ LONG, SHORT = 30, 6
 
 def seen(run):
     # The text tells 1 from 1.0 and from True, which equal states need not.
-    return run.steps, run.halted, str(run.state), str(run.rule), list(run.signature)
+    return run.steps, run.halted, str(run.state), run[SELF]
 
 
 def attempt(action):
@@ -68,8 +68,9 @@ def compare(seed):
                     f"seed {seed}, {drive.__name__} on {engine} with {options}, until {until}\n"
                     f"{machine.rule}\nwanted {wanted}\n   got {got}"
                 )
-    steps, halted, _, rule, _ = reference[1]
+    steps, halted, _, self_tree = reference[1]
     ending = "halted" if halted else reference[0].partition(":")[0].partition(" ")[0].strip("<")
+    is_rewritten = self_tree.children[1] != machine.start()[SELF.rule]
     return collections.Counter(
-        {"machines": 1, "steps": steps, ending: 1, "rewritten": int(rule != str(machine.rule))}
+        {"machines": 1, "steps": steps, ending: 1, "rewritten": int(is_rewritten)}
     )
