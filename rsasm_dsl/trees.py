@@ -10,7 +10,7 @@ from typing import Any, Final, TypeVar, overload
 
 from ._background import tree_operators as _operators
 from ._dsl.differences import difference_term, patch_rule
-from ._dsl.lifting import apply, placed_here
+from ._dsl.lifting import apply, extension, placed_here
 from ._dsl.locations import Loc
 from ._dsl.rules import Rule, rule_of
 from ._dsl.term_types import Hedges, Operand
@@ -105,7 +105,7 @@ def left_extend(tree: Operand[Tree], *hedge: Hedges) -> Term[Tree]: ...
 @public
 def left_extend(tree: Any, *hedge: Any) -> Any:
     """The tree with a hedge before the children of its root."""
-    return apply(_operators.LEFT_EXTEND, tree, *hedge)
+    return extension(_operators.LEFT_EXTEND, tree, hedge)
 
 
 @overload
@@ -115,7 +115,7 @@ def right_extend(tree: Operand[Tree], *hedge: Hedges) -> Term[Tree]: ...
 @public
 def right_extend(tree: Any, *hedge: Any) -> Any:
     """The tree with a hedge after the children of its root."""
-    return apply(_operators.RIGHT_EXTEND, tree, *hedge)
+    return extension(_operators.RIGHT_EXTEND, tree, hedge)
 
 
 @overload

@@ -440,6 +440,7 @@ def test_explore_does_not_pass_a_search_that_was_cut_short(rsasm):
     ("arguments", "message"),
     [
         (["--input", "x=1"], "--input x=1: x is not monitored"),
+        (["--input", "rain=1", "rain=2"], "repeat --input"),
         (["--max-states", "0"], "one state at least"),
         (["--dot", "spec.py"], "would overwrite the machine's file"),
     ],

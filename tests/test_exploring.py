@@ -268,3 +268,9 @@ def test_a_large_state_graph_says_what_it_leaves_out():
     text = views.dot(explore(Machine(x << x + 1), max_states=600))
     assert "only the nearest 500 are drawn; the search was cut short" in text
     assert (text.count("x = "), text.count("dashed")) == (500, 1)
+
+
+def test_the_summary_names_monitored_functions_that_no_input_varies():
+    machine = Machine(IF(sensor == 1).THEN(x << 1))
+    assert "held fixed, since no input sets it: sensor" in str(explore(machine))
+    assert "held fixed" not in str(explore(machine, inputs=[sensor << 1]))

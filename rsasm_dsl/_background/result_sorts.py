@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from .._syntax.code import Code
-from .._syntax.inference import PARENTHESES
+from .._syntax.inference import PARENTHESES, by_equality
 from .._syntax.sorts import (
     ANY,
     BOOL,
@@ -73,7 +73,10 @@ def _pairwise(
 
 def counted(sorts: Sequence[Sort], count: int) -> Sequence[Sort]:
     if len(sorts) != count:
-        raise Fault(f"the operator takes {count} arguments, not {len(sorts)}")
+        raise Fault(
+            f"the operator takes {count} arguments, not {len(sorts)}",
+            "in a shared update, the old value counts as the first",
+        )
     return sorts
 
 
@@ -85,7 +88,7 @@ def arithmetic(symbol: str) -> ResultRule:
     def rule(a: Sort, b: Sort) -> Sort | None:
         kinds = category(a), category(b)
         if "?" in kinds:
-            return ANY
+            return None if symbol == "+" and "set" in kinds else ANY
         if kinds[0] in _NUMBERS and kinds[1] in _NUMBERS:
             return _number(symbol, kinds, a if kinds[0] == "fraction" else b)
         if symbol == "*" and "int" in kinds:
@@ -96,9 +99,18 @@ def arithmetic(symbol: str) -> ResultRule:
         if (symbol, *kinds) == ("+", "tuple", "tuple"):
             fixed = a.kind == b.kind == "tuple" and len(a.parts + b.parts) <= 8
             return Sort("tuple", a.parts + b.parts) if fixed else sequence_of(_elements(a, b))
-        return a if (symbol, *kinds) == ("-", "set", "set") else None
+        is_difference = (symbol, *kinds) == ("-", "set", "set")
+        return a if is_difference and _may_hold(a, _elements(b)) else None
 
-    return _pairwise(rule)
+    return _pairwise(
+        rule,
+        "convert one side with a @background function; for a set, write s | t or "
+        "s << op.insert(e), and for a map, m << op.put(k, v)",
+    )
+
+
+def _may_hold(collection: Sort, element: Sort) -> bool:
+    return overlaps(by_equality(_elements(collection)), by_equality(element))
 
 
 def _number(symbol: str, kinds: tuple[str, str], fraction: Sort) -> Sort:
@@ -182,7 +194,8 @@ def _item(whole: Sort, index: Sort) -> Sort | None:
 
 item = _pairwise(
     _item,
-    "only a tuple, map or string takes an index; for a Symbol, write raise_(symbol)[...]",
+    "a tuple or a string takes an int, and a map a key of its declared type; "
+    "for a Symbol, write raise_(symbol)[...]",
 )
 
 
@@ -202,6 +215,14 @@ def set_change(added: Callable[[Sort], Sort | None]) -> ResultRule:
     )
 
 
+def _removal(old: Sort, element: Sort) -> Sort | None:
+    fits = old == ANY or (old.kind == "set" and _may_hold(old, element))
+    return set_of(_elements(old)) if fits else None
+
+
+removal = _pairwise(_removal, "the location must hold a set of such elements")
+
+
 def map_change(count: int) -> ResultRule:
     """For a shared update of a map with a key, or with a key and a value."""
 
@@ -209,7 +230,11 @@ def map_change(count: int) -> ResultRule:
         old, *operands = counted(sorts, count + 1)
         wanted = Sort("map", (*operands, ANY)[:2])
         if not overlaps(old, wanted):
-            raise Fault(f"{old} is not a {wanted}", "the location must hold a map of those types")
+            given = " and ".join(map(str, operands))
+            raise Fault(
+                f"{old} is not a {wanted}, so it does not take {given}",
+                "give a map a key, and a value, of its declared types",
+            )
         return Sort("map", (ANY, ANY)) if count == 2 or old == ANY else old
 
     return result

@@ -8,7 +8,7 @@ from numbers import Number
 from typing import Any
 
 from .._syntax.operator import Operands, Operator, SharedCall, Sharing
-from .._syntax.sorts import NOTHING, element_sort
+from .._syntax.sorts import element_sort
 from .._trees import algebra
 from .._trees.tree import Tree
 from .._values.containers import FrozenMap, FrozenSet
@@ -125,9 +125,7 @@ def _key_claims(old: Any, operands: Operands) -> Claims:
 
 _set_change, _map_change = result_sorts.set_change, result_sorts.map_change
 INSERT = _collection("insert", _set_change(lambda s: s), lambda _, x: [(x[0], True)], _merge_sets)
-REMOVE = _collection(
-    "remove", _set_change(lambda _: NOTHING), lambda _, x: [(x[0], False)], _merge_sets
-)
+REMOVE = _collection("remove", result_sorts.removal, lambda _, x: [(x[0], False)], _merge_sets)
 UNION = _collection("union", _set_change(element_sort), _union_claims, _merge_sets)
 PUT = _collection("put", _map_change(2), _key_claims, _merge_maps)
 DELETE = _collection("delete", _map_change(1), _key_claims, _merge_maps)

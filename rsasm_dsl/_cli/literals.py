@@ -42,6 +42,7 @@ def _is_class(sort: Sort, base: type) -> bool:
 
 
 def parse(text: str) -> ast.expr | None:
+    text = "{}" if text.strip() == "{:}" else text  # how an empty map prints
     with (
         warnings.catch_warnings(action="ignore"),
         contextlib.suppress(SyntaxError, ValueError, RecursionError, MemoryError),

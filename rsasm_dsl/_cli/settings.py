@@ -39,7 +39,7 @@ def add_set_option(parser: argparse.ArgumentParser) -> None:
 
 
 def input_rules(machine: Machine, settings: Sequence[str], *, is_input: bool = False) -> list[Rule]:
-    """The `given` of a run, or one input. A later setting of a location replaces an earlier one."""
+    """The `given` of a run, where a later setting replaces an earlier one; or one input."""
     flag = "--input" if is_input else "--set"
     signature = machine.signature
     tables: dict[Symbol, dict[Any, Any]] = {}
@@ -59,12 +59,16 @@ def input_rules(machine: Machine, settings: Sequence[str], *, is_input: bool = F
             for place in entries:
                 if not is_key(symbol, place):
                     raise Fault(f"{brief(place)} is no key: an argument is undef")
+                if is_input and place in tables.get(symbol, ()):
+                    raise Fault("one alternative sets it twice", "repeat --input for each one")
             tables.setdefault(symbol, {}).update(entries)
         except Misfit as misfit:
             raise _refusal(f"{flag} {setting}", Fault(str(misfit)), symbol) from None
         except Fault as fault:
             raise _refusal(f"{flag} {setting}", fault, symbol) from None
     rules = [function_of(symbol).given(entries) for symbol, entries in tables.items()]
+    for table in rules:
+        table._source = None  # type: ignore[attr-defined]  # or it would be the launcher's line
     return rules + [_clear_others(symbol, tables[symbol]) for symbol in replaced]
 
 

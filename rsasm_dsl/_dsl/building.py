@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import typing
 from collections.abc import Iterable, Iterator, Mapping
 from collections.abc import Set as AbstractSet
 from enum import EnumType
@@ -80,6 +81,8 @@ def nested_items(sequence: Any) -> Iterator[Any]:
 def to_domain(thing: Any) -> Any:
     if isinstance(thing, (EnumType, Iterator)):
         thing = list(limited(thing, "domain"))
+    elif typing.get_origin(thing) is typing.Literal:
+        thing = typing.get_args(thing)
     elif isinstance(thing, type):
         listed = "(False, True)" if thing is bool else "range(10)"
         raise Fault(

@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar, overload
 from .._background.functions import signature_of, undecorated, user_operator
 from .._syntax.operator import Operator
 from .._trees.tree import Tree, make_tree
-from .._values.atoms import undef
+from .._values.atoms import Undef, undef
 from .._values.errors import Fault
 from .._values.freezing import freeze
 from .._values.source import caller
@@ -42,6 +42,21 @@ def apply(operator: Operator, *arguments: Any) -> Any:
     if operator.strict and any(value is undef for value in values):
         return undef
     return operator.function(*values)
+
+
+def extension(operator: Operator, tree: Any, hedge: tuple[Any, ...]) -> Any:
+    """`apply` for an extend, which is easily mistaken for the paper's or for that of `op`."""
+    if isinstance(tree, (tuple, list)):
+        raise Fault(
+            f"argument 1 of {operator} must be Tree, not a hedge",
+            "the tree comes first, unlike in the paper's definition",
+        )
+    if not hedge and isinstance(tree, Term) and getattr(tree._code, "form", "") == "quote":
+        raise Fault(
+            f"trees.{operator} is given a quote, and nothing to add to it",
+            f"to add to a location, write location << op.{operator}(quote(...))",
+        )
+    return apply(operator, tree, *hedge)
 
 
 def placed_here(result: Any) -> Any:
@@ -109,13 +124,13 @@ class Background4(Protocol[A_contra, B_contra, C_contra, D_contra, R_co]):
 
 
 @overload
-def background(function: Callable[[A, B, C, D], R]) -> Background4[A, B, C, D, R]: ...
+def background(function: Callable[[A, B, C, D], R | Undef]) -> Background4[A, B, C, D, R]: ...
 @overload
-def background(function: Callable[[A, B, C], R]) -> Background3[A, B, C, R]: ...
+def background(function: Callable[[A, B, C], R | Undef]) -> Background3[A, B, C, R]: ...
 @overload
-def background(function: Callable[[A, B], R]) -> Background2[A, B, R]: ...
+def background(function: Callable[[A, B], R | Undef]) -> Background2[A, B, R]: ...
 @overload
-def background(function: Callable[[A], R]) -> Background1[A, R]: ...
+def background(function: Callable[[A], R | Undef]) -> Background1[A, R]: ...
 @overload
 def background(function: Callable[..., Any]) -> Callable[..., Any]: ...
 @public

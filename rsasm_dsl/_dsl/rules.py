@@ -124,10 +124,12 @@ def _not_a_rule(thing: Any) -> Fault:
         )
     if isinstance(thing, dict):
         return Fault("a dict stands where a rule is needed", "write f.given(mapping)")
-    return Fault(
-        f"{shorten(repr(thing))} stands where a rule is needed",
-        "an assignment is x << value; write x << (a if flag else b), with parentheses",
-    )
+    remedy = "an assignment, an input too, is x << value"
+    if isinstance(thing, (int, float, str)):
+        remedy += "; write x << (a if flag else b), with parentheses"
+    elif type(thing).__name__ == "State":
+        remedy = "to go on from a state, write machine.resume(state)"
+    return Fault(f"{shorten(repr(thing))} stands where a rule is needed", remedy)
 
 
 def trees_of(things: Iterable[Any]) -> list[Tree]:

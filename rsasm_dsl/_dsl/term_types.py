@@ -4,7 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from collections.abc import Set as AbstractSet
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeAlias, TypeVar, Union, overload
+from enum import Enum
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ClassVar,
+    Generic,
+    Literal,
+    NamedTuple,
+    Protocol,
+    TypeAlias,
+    TypeVar,
+    Union,
+    overload,
+)
 
 from .building import TermBase
 
@@ -32,6 +45,13 @@ MixedTuple: TypeAlias = (  # one that holds a term, as far as a type can say so
 _Exact: TypeAlias = "Operand[int] | Operand[Fraction]"
 _Real: TypeAlias = "Operand[float] | Operand[Fraction]"
 _Set: TypeAlias = "Term[AbstractSet[E]] | AbstractSet[E]"
+
+
+class _Dataclass(Protocol):
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+
+_Record: TypeAlias = "_Dataclass | NamedTuple | Enum"
 
 
 class NeverEqual:
@@ -219,6 +239,8 @@ class TermOperators(TermBase, Generic[T_co]):
         def is_in(
             self, collection: Term[Collection[Any]] | Collection[Operand[T_co]] | type[T_co]
         ) -> Term[bool]: ...
+
+        def __getattr__(self: TermOperators[_Record], name: str) -> Term[Any]: ...
 
         __radd__ = __add__
         __rsub__ = __sub__

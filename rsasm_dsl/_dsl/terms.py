@@ -9,8 +9,11 @@ from collections.abc import Callable, Sequence, Sized
 from typing import TYPE_CHECKING, Any, LiteralString, TypeVar, overload
 
 from .._background import term_operators as operators
+from .._background.fields import FIELD, fields_of
+from .._syntax.inference import sort_of
 from .._syntax.operator import Operator
 from .._syntax.printing import term_text
+from .._syntax.sorts import ANY, TREE, Sort
 from .._values.atoms import Undef
 from .._values.errors import Fault
 from .._values.source import Source, caller
@@ -103,18 +106,33 @@ class Term(TermOperators[T_co]):
         def __getattr__(self, name):
             if name.startswith("_"):
                 raise AttributeError(name)
-            raise traps.NoAttributeError(
-                f"the term {self} has no attribute {name!r}",
-                "reach fields and methods through a @background function, "
-                "and the parts of a tree through trees.label, trees.children and so on",
-                caller(),
-            )
+            try:
+                sort = sort_of(self._code)
+                if sort != ANY and name not in fields_of(sort):
+                    raise Fault(f"the term {self} has no attribute {name!r}", _other_ways(sort))
+                return term_of(application(FIELD, self, name))
+            except Fault as fault:
+                raise fault.to(traps.NoAttributeError, caller()) from None
 
     def __repr__(self) -> str:
         return term_text(self._code)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return wrap, (type(self).__base__, self._code)
+
+
+def _other_ways(sort: Sort) -> str:
+    if fields_of(sort):
+        return (
+            f"its fields are {', '.join(fields_of(sort))}; call a method in a @background function"
+        )
+    if sort == TREE:
+        return "use trees.label, trees.children and so on; to name a rule, quote(rule.named(...))"
+    return {
+        "map": "range over its keys with FORALL(m), write cond(k.is_in(m), m[k], default) for get, "
+        "and change it with m << op.put(k, v)",
+        "set": "use is_in, &, | and -, s << op.insert(e) to change it, or a @background function",
+    }.get(sort.kind, "reach attributes and methods through a @background function")
 
 
 @functools.cache

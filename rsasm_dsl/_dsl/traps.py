@@ -41,8 +41,8 @@ TERM: Traps = {
     "__len__": ("the term {} has no length until the machine runs", "write size(t)"),
     "__hash__": (
         "the term {} cannot be a key or a set element, since == on it builds a term",
-        "write x.is_in({{...}}) for `in`, const(mapping)[x] for a look-up, f[x] << value for "
-        "a table, op.insert(x) or SET([x, y]) for a set, "
+        "write x.is_in({{...}}) for `in`, const(mapping)[x] for a look-up, x << value or "
+        "f[x] << value for an input or a table, op.insert(x) or SET([x, y]) for a set, "
         "and drop(x) for a hashable value",
     ),
     "__index__": (
@@ -62,7 +62,7 @@ TERM: Traps = {
     "__matmul__ __rmatmul__": ("`@` does not take the term {}", _IN_PYTHON),
     "__rshift__ __rrshift__": (
         "`>>` does not take the term {}",
-        "an assignment is location << value",
+        "an assignment is location << value, and `p implies q` is ~p | q",
     ),
     "__rlshift__": (
         "{} is assigned to something that is not a location",
@@ -70,7 +70,9 @@ TERM: Traps = {
     ),
     "__lshift__": (
         "{} is not a location, so it cannot be assigned to",
-        "assign to a Var or to f[...]; for a Node or a Symbol, write raise_(t) << value",
+        "assign to a Var or to f[...]; for a map, write m << op.put(key, value); for a field, "
+        "assign a new record from a @background function; "
+        "for a Node or a Symbol, write raise_(t) << value",
     ),
     "__ilshift__": (
         "`<<=` would rebind the Python name of {}",

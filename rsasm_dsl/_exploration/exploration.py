@@ -137,6 +137,8 @@ class Exploration:
             lines.append(
                 "incomplete: the search was cut short, and a larger max_states may find more"
             )
+        if fixed := search.fixed_inputs():
+            lines.append(f"held fixed, since no input sets it: {', '.join(map(str, fixed))}")
         for name, (number, _) in search.findings.items():
             lines.append(f"violation: {name}, after {plural(search.depths[number], 'step')}")
         if self.complete and not search.findings:

@@ -16,6 +16,8 @@ from .._runtime.history import History
 from .._runtime.machine import Machine
 from .._runtime.state import Position, State
 from .._runtime.trace import Trace
+from .._syntax.code import Symbol
+from .._syntax.signature import reachable
 from .._trees.tree import Tree
 from .._values.errors import BuildError, ClashError, RsasmError
 from .packing import Packed, Packer
@@ -72,6 +74,11 @@ class Search:
     @property
     def is_complete(self) -> bool:
         return not self.is_cut_short and self.expanded == len(self.states)
+
+    def fixed_inputs(self) -> list[Symbol]:
+        """The monitored functions that nothing in this search varies."""
+        varied = {value for value in reachable(self.inputs) if isinstance(value, Symbol)}
+        return [s for s in self.machine.signature.values() if s._monitored and s not in varied]
 
     def successors(self, number: int) -> Sequence[int]:
         return self.edges[self.edge_ends[number - 1] if number else 0 : self.edge_ends[number]]

@@ -47,8 +47,9 @@ def sort_from(annotation: Any) -> Sort:
         return _tuple(annotation, arguments)
     if isinstance(origin, type):
         return _class(origin, arguments)
-    if isinstance(origin, (int, float, tuple, list)):
-        raise Fault(f"{annotation!r} is not a type", "for given values, write Literal[...]")
+    if isinstance(origin, (int, float, abc.Collection)) and not isinstance(origin, str):
+        remedy = "for given values, write Literal[...]; for bounds, int and an invariant"
+        raise Fault(f"{annotation!r} is not a type", remedy)
     return ANY
 
 

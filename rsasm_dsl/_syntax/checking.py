@@ -59,11 +59,21 @@ def _shape_fault(tree: Tree) -> Fault:
         )
     if tree.label in LISTS:
         return Fault(f"{brief(tree)} holds a value in place of rules", "use trees.label_hedge")
-    shape = " ".join(SHAPES[tree.label])
-    remedy = "each child but a rule is a leaf, and a binder's first child holds its variable"
-    if len(tree.children) > len(SHAPES[tree.label]):
+    shape, labels = SHAPES[tree.label], tuple([child.label for child in tree.children])
+    if labels == shape and not any(c.children for c in tree.children if c.label != "rule"):
+        return Fault(
+            f"in {brief(tree)}, {brief(tree.children[0].value)} is not a bound variable",
+            "build a binder with its lambda, and drop it: drop(LET(t).IN(lambda x: ...))",
+        )
+    if labels == shape:
+        remedy = "each child but a rule is a leaf: use trees.leaf(label, drop(term))"
+    elif len(labels) > len(shape):
         remedy = "only a PAR or a SEQ takes more rules: name PAR(rule) and extend that"
-    return Fault(f"{brief(tree)} does not have the shape {tree.label}⟨{shape}⟩", remedy)
+    elif "rule" in shape:
+        remedy = "wrap each rule within it in a rule node; for none, give rule⟨par⟨⟩⟩"
+    else:
+        remedy = "give all these children; trees.leaf('term', ()) stands for no arguments"
+    return Fault(f"{brief(tree)} does not have the shape {tree.label}⟨{' '.join(shape)}⟩", remedy)
 
 
 def _expect_one_term(items: tuple[Any, ...]) -> None:
@@ -216,7 +226,9 @@ def check_self(tree: Any, declared: Signature, fresh: Sequence[Symbol] = ()) -> 
     if labels != ["signature", "rule"] or tree.label != "self":
         raise Fault(
             f"{brief(tree)} does not have the shape self⟨signature rule⟩",
-            "to replace the rule alone, assign to SELF.rule",
+            "a THE or a selector that finds nothing gives undef"
+            if tree is undef
+            else "to replace the rule alone, assign to SELF.rule",
         )
     entries, rule = tree.children
     side = 0
@@ -263,7 +275,9 @@ def including(signature: Signature, symbols: Sequence[Symbol]) -> Signature:
 
 def _refuse_repeat(first: Symbol | None, symbol: Symbol) -> None:
     if first == symbol:
-        raise Fault(f"the signature would declare {symbol} twice", "NEW_FUNC gives a fresh symbol")
+        raise Fault(
+            f"the signature would declare {symbol} twice", "add each once; NEW_FUNC adds its own"
+        )
     if first is not None:
         raise two_declarations(first, symbol)
 

@@ -129,14 +129,14 @@ def can_be_equal(a: Any, b: Any) -> bool:
     left, right = sort_of(a), sort_of(b)
     if is_constant(b) and _is_literal(left):
         return right == NOTHING or any(m.parts[1] == constant_value(b) for m in members(left))
-    return overlaps(_by_equality(left), _by_equality(right))
+    return overlaps(by_equality(left), by_equality(right))
 
 
-def _by_equality(sort: Sort) -> Sort:
+def by_equality(sort: Sort) -> Sort:
     """The sort with all numbers as one, since 1 == 1.0 == True."""
     if sort.kind in ("class", "literal"):
         return _NUMBERS if hasattr(sort.parts[0], "__float__") else widened(sort)
-    parts = tuple(map(_by_equality, sort.parts))
+    parts = tuple(map(by_equality, sort.parts))
     return join(parts) if sort.kind == "union" else Sort(sort.kind, parts)
 
 
@@ -156,7 +156,7 @@ def _expect_possible_member(code: Code[Any], sorts: list[Sort]) -> None:
     if isinstance(whole, (tuple, frozenset)) and whole and _is_literal(sorts[0]):
         is_possible = any(can_be_equal(item, constant(value)) for value in whole)
     else:
-        is_possible = is_constant(item) or overlaps(_by_equality(sorts[0]), _by_equality(element))
+        is_possible = is_constant(item) or overlaps(by_equality(sorts[0]), by_equality(element))
     if not is_possible:
         raise Fault(
             f"{brief(code)} is never true: {brief(item)} is {sorts[0]}",
@@ -200,7 +200,7 @@ def _quantified(code: Code[Any]) -> Sort:
 def expect_quantified_body(form: str, body: Any) -> None:
     if form != "sum":
         expect_guard(body, f"the condition of {form.upper()}")
-    elif not overlaps(_by_equality(sort_of(body)), _NUMBERS):
+    elif not overlaps(by_equality(sort_of(body)), _NUMBERS):
         raise Fault(f"SUM adds numbers, but {brief(body)} is {sort_of(body)}")
 
 

@@ -257,6 +257,10 @@ class _Printer:
             self.call(show(operator), term.args)
             return
         own, notation = operator.precedence, operator.notation
+        if term.form == "field" and isinstance(term.args[1], str) and term.args[1].isidentifier():
+            self.term(term.args[0], own)
+            self.put(f".{term.args[1]}")
+            return
         if term.form in ("&", "|") and all(map(_may_be_set, term.args[::-1])):
             notation = f"{{}} {term.form} {{}}"
         # Most operators group to the left, a power to the right, and comparisons not at all.

@@ -61,8 +61,10 @@ def unwrapped(rule: Tree) -> Tree:
 
 
 def listed(leaf: Tree) -> tuple[Any, ...]:
-    """The terms in a leaf that lists several. One term may stand without its tuple."""
-    return leaf.value if type(leaf.value) is tuple else (leaf.value,)
+    """The terms in a leaf that lists several. One may stand bare, and none is no value."""
+    if type(leaf.value) is tuple:
+        return leaf.value
+    return () if leaf.value is undef else (leaf.value,)
 
 
 def target(assignment: Tree) -> tuple[Any, tuple[Any, ...]]:

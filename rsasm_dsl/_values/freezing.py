@@ -62,10 +62,14 @@ def _refuse_unless_immutable(value: Any) -> None:
             "declare the class with @dataclass(frozen=True)",
         )
     if callable(value) and not is_dataclass:
-        raise Fault(
-            f"{getattr(value, '__name__', kind.__name__)} is a function or class, not a value",
-            "call it; a Python function runs inside a machine when it is marked @background",
+        name = getattr(value, "__name__", kind.__name__)
+        remedy = (
+            "call it; a Python function runs inside a machine when it is marked @background, "
+            "and a table is filled with Machine(init=FORALL(...))"
         )
+        if hasattr(value, "_operator"):
+            remedy = f"call it, or write drop({name}) for the operator as a value"
+        raise Fault(f"{name} is a function or class, not a value", remedy)
     for field in compared_fields(value) if is_dataclass else ():
         if isinstance(field, NotAValue):
             raise field._as_value_fault()
@@ -74,7 +78,8 @@ def _refuse_unless_immutable(value: Any) -> None:
     except TypeError as error:
         raise Fault(
             f"a {kind.__name__} that cannot be hashed is not a value ({error})",
-            "use a frozen dataclass, with tuples and frozensets in place of lists and sets",
+            "use a frozen dataclass, and give its fields tuples and frozensets in place of lists "
+            "and sets; drop(a_dict) is a frozen map",
         ) from None
     if kind.__eq__ is object.__eq__:
         raise Fault(

@@ -9,7 +9,7 @@ from operator import is_not
 from typing import TYPE_CHECKING, Any
 
 from .containers import FrozenMap
-from .order import compared_fields, in_order
+from .order import in_order
 from .stack import roomy
 
 _PICKLE_HEIGHT = 24  # pickle recurses through C, so anything taller is flattened first
@@ -132,7 +132,8 @@ def _same(a: Any, b: Any) -> bool:
     if isinstance(a, FrozenMap):
         return _same(tuple(a.items()), tuple(b.items()))
     if dataclasses.is_dataclass(a):
-        return _same(compared_fields(a), compared_fields(b))
+        names = [field.name for field in dataclasses.fields(a)]  # those that `==` skips too
+        return _same(tuple([getattr(a, n) for n in names]), tuple([getattr(b, n) for n in names]))
     return bool(a == b)
 
 

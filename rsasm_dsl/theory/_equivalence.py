@@ -9,12 +9,13 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from .._dsl.declarations import Func, Var
-from .._dsl.rules import Rules, flattened
+from .._dsl.rules import Rule, Rules, flattened
 from .._engine.transition import Transition
 from .._runtime.machine import Declaration, Machine
 from .._runtime.run import Run
 from .._runtime.setup import input_rule
 from .._syntax.code import Symbol
+from .._syntax.signature import reachable
 from .._trees.tree import Tree
 from .._values.errors import BuildError, Fault, RsasmError
 from .._values.stack import public
@@ -57,7 +58,7 @@ class Difference:
 def first_difference(
     first: Machine,
     second: Machine,
-    inputs: Iterable[Rules] = ((),),
+    inputs: Iterable[Iterable[Rules]] = ((),),
     *,
     max_steps: int = 1_000,
     environment: Iterable[Rules] | None = None,
@@ -69,7 +70,7 @@ def first_difference(
     a halted run stays as it is. An error in one machine is a difference; one in both is raised.
     A step that chooses among several candidates is refused.
 
-    :param inputs: one rule, or list of rules, for each pair of runs; it is given to `start`.
+    :param inputs: a list of rules for each pair of runs; it is given to `start`.
     :param max_steps: the most steps to compare on each input.
     :param environment: input rules, one for each step, at whose end the comparison stops.
     :param observe: the only symbols to compare.
@@ -79,10 +80,15 @@ def first_difference(
             raise Fault(f"{shorten(repr(machine))} is not a Machine", "write Machine(rule)")
     if type(max_steps) is not int or max_steps < 0:
         raise Fault(f"max_steps must be a whole number from 0 up, not {max_steps!r}")
-    # An iterator of rules would be used up by the first machine.
+    entries = items_of(inputs, "inputs", "[[x << 1, y << 1], [x << 2, y << 3]]")
+    if any(isinstance(entry, Rule) for entry in entries):
+        raise Fault(
+            "each of the inputs must be a list of rules, which starts one pair of runs",
+            "write [[x << 1, y << 2]] for one input, or [[x << 1], [x << 2]] for two",
+        )
     givens = [
-        list(flattened([i])) for i in items_of(inputs, "inputs", "[x << 1, [x << 2, y << 3]]")
-    ]
+        list(flattened([entry])) for entry in entries
+    ]  # the first run would use an iterator up
     if not givens:
         raise Fault("there are no inputs to compare on", "leave inputs out to run without any")
     feed = None
@@ -92,6 +98,13 @@ def first_difference(
         rules = items_of(environment, "the environment", "[sensor << 1, sensor << 2]")
         feed = [input_rule([rule]) for rule in rules[:max_steps]]
     names = None if observe is None else _observed_names(observe)
+    declared = {*first.signature, *second.signature}
+    brought = {
+        value.name for value in reachable(map(input_rule, givens)) if isinstance(value, Symbol)
+    }
+    for name in sorted((names or set()) - declared - brought):
+        if "$" not in name:  # one from the reserve may yet be declared
+            raise Fault(f"observe lists {name}, which neither machine has", "check its name")
     for index, given in enumerate(givens):
         found = _compare((first, second), given, max_steps, feed, names)
         if found is not None:

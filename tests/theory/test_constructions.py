@@ -51,12 +51,12 @@ def test_machines_that_differ_only_in_their_rule_are_equivalent():
 def test_the_first_difference_names_the_input_the_step_and_the_location():
     a = Machine(IF(n < x).THEN(n << n + 1, f[n] << n * 2))
     b = Machine(IF(n < x).THEN(n << n + 1, f[n] << n + n % 3))
-    inputs = [x << 3, (rule for rule in [x << 9])]
+    inputs = [[x << 3], (rule for rule in [x << 9])]
     found = theory.first_difference(a, b, inputs)
     assert found == theory.Difference(1, 4, "f(3)", 6, 3)
     assert str(found) == "on input 1, step 4: f(3) is 6 in the first machine and 3 in the second"
-    assert theory.first_difference(a, b, [x << 9], max_steps=3) is None
-    assert theory.first_difference(a, b, [x << 9], observe=[n]) is None
+    assert theory.first_difference(a, b, [[x << 9]], max_steps=3) is None
+    assert theory.first_difference(a, b, [[x << 9]], observe=[n]) is None
 
 
 @pytest.mark.parametrize(
@@ -234,6 +234,8 @@ COIN = Machine(CHOOSE([1, 2]).DO(lambda k: x << k))
         (lambda: theory.synthesize_machine(recorded(x << 1), recorded(x << 2)), "the same rule"),
         (lambda: theory.first_difference(COIN, COIN), "chooses among several candidates"),
         (lambda: theory.first_difference(euclid, SKIP), "is not a Machine"),
+        (lambda: theory.first_difference(euclid, euclid, [x << 1, y << 2]), "a list of rules"),
+        (lambda: theory.first_difference(euclid, euclid, observe=[Var("X")]), "neither machine"),
         (lambda: theory.first_difference(euclid, euclid, []), "no inputs"),
         (lambda: theory.first_difference(euclid, euclid, x << 1), "inputs must be a list"),
         (lambda: theory.first_difference(euclid, euclid, max_steps=-1), "whole number"),

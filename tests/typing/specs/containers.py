@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import assert_type
 
+from rsasm_dsl import Undef, background, undef
 from rsasm_dsl import (
     ALL,
     EXISTS,
@@ -146,7 +147,17 @@ def mistakes() -> None:
     stock << op.delete(n)  # wrong
     stock[n]  # wrong
     spot << (1, 2)  # wrong
-    spot.x  # wrong
+    spot.x + 1
+Var[int]("plain").x  # wrong
+
+
+@background
+def first_word(text: str) -> str | Undef:
+    return text.split()[0] if text else undef
+
+
+word = Var[str]("word")
+word << first_word(word)
     norm(n)  # wrong
     point_at(n, word)  # wrong
     word << norm(spot)  # wrong

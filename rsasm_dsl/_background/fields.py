@@ -1,0 +1,44 @@
+"""The operator behind `term.field`."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from enum import Enum
+from typing import Any
+
+from .._syntax.operator import Operator
+from .._syntax.sorts import ANY, Sort, members, widened
+from .._values.atoms import undef
+from .._values.errors import Fault
+from .._values.freezing import freeze
+from .._values.text import brief
+from .registry import register
+
+
+@functools.lru_cache(maxsize=256)
+def _field_names(cls: type) -> tuple[str, ...]:
+    """Only data: a rule, which may come from a file, must not reach any other attribute."""
+    if dataclasses.is_dataclass(cls):
+        return tuple(field.name for field in dataclasses.fields(cls))
+    if issubclass(cls, Enum):
+        return "name", "value"
+    return getattr(cls, "_fields", ()) if issubclass(cls, tuple) else ()
+
+
+def fields_of(sort: Sort) -> list[str]:
+    classes = [member.parts[0] for member in members(widened(sort)) if member.kind == "class"]
+    return list(dict.fromkeys(name for cls in classes for name in _field_names(cls)))
+
+
+def _field(record: Any, name: Any) -> Any:
+    kind: type = type(record)
+    if name not in _field_names(kind):
+        known = ", ".join(_field_names(kind))
+        raise Fault(f"there is no field {brief(name)}", known and f"the fields are {known}")
+    value = getattr(record, name)
+    return undef if value is None else freeze(value)
+
+
+# Nothing checks a field against its annotation, so nothing is known of its sort.
+FIELD = register(Operator("field", _field, lambda _: ANY, "{}.{}", partial=True))
