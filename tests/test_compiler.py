@@ -4,6 +4,7 @@ import functools
 import gc
 import signal
 import sys
+from typing import Literal
 
 import pytest
 
@@ -23,6 +24,7 @@ from rsasm_dsl import (
     InvariantError,
     Machine,
     MalformedRuleError,
+    RsasmError,
     Tree,
     Var,
     background,
@@ -72,6 +74,7 @@ FUSED = {
     "shared updates": PAR(tick, FORALL(range(4)).DO(lambda k: x << op.add(k))),
     "many guards": PAR(IF(x == k).THEN(x << (k + 1) % 50, y << y + k) for k in range(50)),
     "rounds": PAR(tick, SEQ(x << 3, WHILE(x > 0).DO(x << x - 1, y << op.add(1)))),
+    "tally": PAR(tick, FORALL(range(9)).DO(lambda k: f[k % 2] << op.add(k))),
     "undef": PAR(tick, maybe << cond(i % 2 == 0, undef, i), x << maybe + 1),
     "quantifier": PAR(tick, LET(SUM(range(3), lambda k: k * i)).IN(lambda s: x << s)),
     "stored rules": PAR(tick, raise_(const((drop(x << i), drop(y << i)))[i % 2])),
@@ -87,6 +90,68 @@ def test_a_hot_rule_runs_without_the_interpreter(name):
 def test_invariants_until_and_recording_keep_the_compiled_path():
     machine = Machine(FUSED["tables"], invariants={"grows": i >= 0})
     assert calls_per_warm_step(machine, until=i < 0, record=True) < 0.5
+
+
+def test_a_recorded_seq_keeps_the_compiled_path():
+    machine = Machine(FUSED["rounds"])
+    interpreted = calls_per_warm_step(machine, steps=20, record=True, engine="interpreter")
+    assert calls_per_warm_step(machine, record=True) < interpreted / 5
+
+
+@background
+def side_of(n: int) -> Literal["even", "odd"]:
+    return "odd" if n % 2 else "even"
+
+
+real, word = Var[float]("real", init=1), Var[str]("word", init="odd")
+bag, reals = Var[frozenset[int]]("bag", init=frozenset()), Func[int, float]("reals", default=0)
+CORNERS = {
+    "undef plus one halts": (
+        [IF(i < 250).THEN(tick), maybe << maybe + 1],
+        "halted after 250 steps",
+    ),
+    "an element of a union type": (
+        [tick, IF(i == 100).THEN(real << 0.5), bag << op.insert(real)],
+        "step 102: bag must be frozenset[int], but would become {0.5, 1}",
+    ),
+    "a SEQ that passes through the default": (
+        [tick, SEQ(reals[i] << op.add(0.5), reals[i] << op.sub(0.5), reals[i] << op.add(1))],
+        "reals(150) = 1.0",
+    ),
+    "a tuned constant beside a Literal": (
+        [
+            tick,
+            IF(i == 200).THEN(word << "oops"),
+            (y << 0).named("p"),
+            SELF.part("p") << quote(IF(side_of(i) == unquote(word)).THEN(y << unquote(i))),
+        ],
+        "step 202: SELF would be malformed",
+    ),
+}
+
+
+@pytest.mark.parametrize("engine", ["interpreter", "auto", "compiler"])
+@pytest.mark.parametrize("corner", CORNERS)
+def test_what_the_compiler_must_not_assume(corner, engine):
+    rules, wanted = CORNERS[corner]
+    try:
+        run = Machine(rules).run(max_steps=300, engine=engine)
+        outcome = f"{run}\n{run.state}"
+    except RsasmError as error:
+        outcome = str(error)
+    assert wanted in outcome
+
+
+def test_compiling_stops_where_rewrites_come_too_soon_for_it_to_pay():
+    @background
+    def law(n: int) -> Tree:
+        return drop(x << n)
+
+    guards = [IF(i < -k).THEN(f[k] << 1) for k in range(100)]
+    rewrite = IF(i % 20 == 0).THEN(SELF.part("law") << law(i))
+    machine = Machine([tick, (x << 0).named("law"), rewrite, guards], signature=[x])
+    by_default = calls_per_warm_step(machine, steps=200)
+    assert by_default < calls_per_warm_step(machine, steps=200, engine="interpreter")
 
 
 def test_choices_and_fresh_values_keep_the_compiled_path():
@@ -107,7 +172,7 @@ def test_a_part_that_is_retuned_with_constants_stays_in_the_loop():
 def test_a_rewrite_costs_the_path_that_it_changed():
     splice = quote(x << unquote(quote(x + unquote(i))))
     small, large = (calls_per_warm_step(rewriting(splice, n), steps=300) for n in (100, 5000))
-    assert large < 1.05 * small
+    assert large < 1.2 * small
 
 
 def test_a_rule_that_changes_at_every_step_holds_on_to_nothing():

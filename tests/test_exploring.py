@@ -22,6 +22,7 @@ from rsasm_dsl import (
     InvariantError,
     LimitError,
     Machine,
+    Tree,
     Var,
     explore,
     op,
@@ -274,3 +275,31 @@ def test_the_summary_names_monitored_functions_that_no_input_varies():
     machine = Machine(IF(sensor == 1).THEN(x << 1))
     assert "held fixed, since no input sets it: sensor" in str(explore(machine))
     assert "held fixed" not in str(explore(machine, inputs=[sensor << 1]))
+
+
+def test_a_value_keeps_its_type_though_it_equals_the_first_one():
+    flag = Var[object]("flag", init=0)
+    rule = IF(x == 0).THEN(x << 1, flag << False).ELIF(flag).THEN(x << 2).ELSE(x << 3)
+    found = explore(Machine(rule))
+    assert (found.violations, [state[x] for state in found.finals]) == ({}, [3])
+    assert len(explore(Machine(PAR(x << 1 - x, flag << False))).states) == 2
+
+
+def test_a_broken_invariant_refutes_always_reaches():
+    found = explore(Machine(IF(x < 5).THEN(x << x + 1), invariants={"not two": x != 2}))
+    assert (found.always_reaches(x == 2), found.always_reaches(x == 5)) == (True, False)
+
+
+def test_a_step_that_can_choose_for_ever_is_reported():
+    again = Var[Tree]("again")
+    retry = CHOOSE([0, 1]).DO(lambda v: IF(v == 0).THEN(raise_(again)).ELSE(x << 1))
+    found = explore(Machine(raise_(again), init=again << quote(retry)))
+    assert not found.complete
+    assert [type(error) for error in found.errors.values()] == [LimitError]
+
+
+def test_a_step_with_too_many_ways_to_choose_cuts_the_search_short():
+    found = explore(
+        Machine(FORALL(range(60)).DO(lambda _: CHOOSE([0, 1]).DO(lambda _: x << 1))), max_states=5
+    )
+    assert (found.complete, len(found.states)) == (False, 2)

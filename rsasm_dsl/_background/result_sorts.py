@@ -202,17 +202,23 @@ item = _pairwise(
 def set_change(added: Callable[[Sort], Sort | None]) -> ResultRule:
     """For a shared update of a set; `added` gives the new elements' sort from the operand's."""
 
-    def rule(old: Sort, operand: Sort) -> Sort | None:
-        if old != ANY and old.kind != "set":
-            return None
+    def fitting(old: Sort, operand: Sort) -> Sort | None:
         new = added(operand)
-        if new is None or not overlaps(widened(_elements(old)), new):
-            return None
-        return set_of(join([_elements(old), new]))
+        is_set = old == ANY or old.kind == "set"
+        return (
+            new if is_set and new is not None and overlaps(widened(_elements(old)), new) else None
+        )
 
-    return _pairwise(
-        rule, "the location must hold a set of such elements; union takes a collection"
+    check = _pairwise(
+        fitting, "the location must hold a set of such elements; union takes a collection"
     )
+
+    def result(sorts: Sequence[Sort]) -> Sort:
+        check(sorts)
+        # An element that does not fit is added all the same, and only then found out.
+        return shallow(set_of(join([_elements(sorts[0]), added(sorts[1]) or ANY])))
+
+    return result
 
 
 def _removal(old: Sort, element: Sort) -> Sort | None:

@@ -7,12 +7,10 @@ from itertools import chain
 from typing import Any
 
 from .transition import Transition
-from .updates import Update
+from .updates import FIELDS, Update
 
 Entry = tuple[Sequence[Update], Sequence[Update], int]
 """A step: the updates of its inputs and of its rule, and the reserve after it."""
-
-_FIELDS = 6
 
 
 class Log:
@@ -47,7 +45,7 @@ class Log:
         return len(self.marks) // 2
 
     def __getitem__(self, index: int) -> Entry:
-        starts = range(self._end(index), self._end(index + 1), _FIELDS)
-        updates: list[Any] = [tuple(self.fields[start : start + _FIELDS]) for start in starts]
+        starts = range(self._end(index), self._end(index + 1), FIELDS)
+        updates: list[Any] = [tuple(self.fields[start : start + FIELDS]) for start in starts]
         fed = self.inputs.get(index, (0,))[0]
         return updates[:fed], updates[fed:], self.marks[2 * index + 1]

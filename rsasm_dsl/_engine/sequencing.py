@@ -11,8 +11,8 @@ from .._trees.algebra import concat
 from .._trees.tree import Path, Tree
 from .collapse import IN_ORDER, members
 from .rewriting import settle
-from .store import Store
-from .updates import Update
+from .store import Store, Table
+from .updates import FIELDS, Update
 
 
 class _Effect:
@@ -103,3 +103,20 @@ class Rounds:
                         waiting.append((below, (*path, index), final.children[index + effect.left]))
         self.store.roll_back(self.mark)
         return updates
+
+
+def net_updates(fields: list[Any], finals: dict[str, Table]) -> list[Any]:
+    """What `Rounds` would give for updates of whole locations, in the flat form of a log."""
+    effects: dict[tuple[str, Any], tuple[Symbol, _Effect]] = {}
+    for start in range(0, len(fields), FIELDS):
+        update: Any = tuple(fields[start : start + FIELDS])
+        location = update[0].name, update[1]
+        if location not in effects:
+            effects[location] = update[0], _Effect(update[5])
+        effects[location][1].absorb(update)
+    return [
+        field
+        for (name, key), (symbol, effect) in effects.items()
+        for update in effect.updates(symbol, key, (), finals[name][key])
+        for field in update
+    ]

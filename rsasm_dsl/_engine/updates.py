@@ -17,6 +17,8 @@ Update = tuple[Symbol, Any, Path, Operator | None, Any, Tree]
 A plain assignment has no operator; a shared update has a tuple of operands for its value.
 """
 
+FIELDS = 6
+
 Change = tuple[Symbol, Any, Any, Any, bool, list[Update]]
 """Symbol, key, old value, new value, whether they differ, and the updates that collapsed to it."""
 

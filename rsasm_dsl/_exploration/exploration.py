@@ -114,8 +114,8 @@ class Exploration:
     def _test(self, goal: Any) -> Callable[[int], bool]:
         search = self._search
         if isinstance(goal, State):
-            wanted = search.packer.pack(goal._store)
-            return lambda number: search.states[number] == wanted
+            wanted = search.number_of(goal)
+            return lambda number: number == wanted
         term = term_body(goal)
         expect_guard(term, "a goal")
         checked_term(term, search.load(0).signature, BuildError)

@@ -43,7 +43,7 @@ def can_avoid(search: Search, is_goal: Callable[[int], bool]) -> bool:
             settled.add(number)
             if is_goal(number):
                 continue
-            if number in search.failing:
+            if search.stops_a_run(number):
                 return True
             successors: Collection[int] = (
                 search.successors(number) if number < search.expanded else ()

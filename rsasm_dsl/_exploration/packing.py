@@ -28,10 +28,11 @@ class Packer:
         self._places: dict[tuple[str, Any], int] = {}
 
     def after(self, state: Packed, changes: Iterable[Change]) -> Packed:
+        """The very values, so 0.0 stays apart from a first value of 0."""
         first_values = self._first_values
         values = [*state, *first_values[len(state) :]]
-        for symbol, key, _, new, differs, _ in changes:
-            if differs:
+        for symbol, key, old, new, _, _ in changes:
+            if old is not new:
                 place = self._places.get((symbol.name, key))
                 if place is None:
                     place = self._places[symbol.name, key] = len(values)
@@ -39,9 +40,16 @@ class Packer:
                     first_values.append(self._first.read(symbol, key))
                     values.append(new)
                 values[place] = new
-        while values and unchanged(first_values[len(values) - 1], values[-1]):
+        while values and values[-1] is first_values[len(values) - 1]:
             values.pop()
         return tuple(values)
+
+    def identity(self, state: Packed) -> Packed:
+        """Equal for equal states."""
+        end = len(state)
+        while end and unchanged(self._first_values[end - 1], state[end - 1]):
+            end -= 1
+        return state[:end]
 
     def pack(self, store: Store) -> Packed:
         first = self._first
@@ -49,7 +57,7 @@ class Packer:
         for symbol in store.signature.symbols():
             for key in dict.fromkeys(chain(store.tables[symbol.name], first.tables[symbol.name])):
                 old, new = first.read(symbol, key), store.read(symbol, key)
-                changes.append((symbol, key, old, new, not unchanged(old, new), []))
+                changes.append((symbol, key, old, new, True, []))
         return self.after((), changes)
 
     def padded(self, state: Packed) -> list[Any]:

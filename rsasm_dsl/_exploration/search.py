@@ -19,12 +19,13 @@ from .._runtime.trace import Trace
 from .._syntax.code import Symbol
 from .._syntax.signature import reachable
 from .._trees.tree import Tree
-from .._values.errors import BuildError, ClashError, RsasmError
+from .._values.errors import BuildError, ClashError, LimitError, RsasmError
 from .packing import Packed, Packer
 from .script import Script
 
 ENGINE = CompileWhenHot
 NO_PARENT = -1
+_FEWEST_WAYS_TRIED = 10_000  # to take one step; they multiply, yet may lead to few states
 _MOST_STATES = 1_000_000
 _MOST_STATES_AFTER_VIOLATION = 10_000  # a machine that breaks an invariant is often unbounded
 
@@ -58,6 +59,7 @@ class Search:
         self._numbers: dict[Packed, int] = {}
         self._names: dict[object, str] = {}
         self._checked = 0
+        self._has_skipped = False
         script = Script()
         first = machine._initial_store(given, script)
         self.packer, self._store, self._loaded = Packer(first), first.copy(), 0
@@ -73,7 +75,7 @@ class Search:
 
     @property
     def is_complete(self) -> bool:
-        return not self.is_cut_short and self.expanded == len(self.states)
+        return not (self.is_cut_short or self._has_skipped) and self.expanded == len(self.states)
 
     def fixed_inputs(self) -> list[Symbol]:
         """The monitored functions that nothing in this search varies."""
@@ -90,7 +92,7 @@ class Search:
             self._expand(self.expanded)
         if self.is_cut_short:
             self._check_up_to(len(self.states))
-        return self.is_cut_short or self.is_complete
+        return self.is_cut_short or self.expanded == len(self.states)
 
     def stop(self) -> None:
         """End a search that was interrupted at any point, and keep what it had finished."""
@@ -108,12 +110,13 @@ class Search:
         return store
 
     def _number(self, state: Packed, parent: int, reserve: int) -> int | None:
-        number = self._numbers.get(state)
+        identity = self.packer.identity(state)
+        number = self._numbers.get(identity)
         if number is None:
             if len(self.states) == self.max_states:
                 self.is_cut_short = True
                 return None
-            number = self._numbers[state] = len(self.states)
+            number = self._numbers[identity] = len(self.states)
             self.parents.append(parent)
             self.depths.append(0 if parent == NO_PARENT else self.depths[parent] + 1)
             self.reserves.append(reserve)
@@ -148,14 +151,20 @@ class Search:
                     taken = error.with_traceback(None)
                 yield taken, script
                 has_more = script.advance()
+                if has_more and isinstance(taken, LimitError):
+                    # A loop that may choose for ever has as many other ways as it had rounds.
+                    self._has_skipped, has_more = True, False
 
     def _after(self, number: int, taken: Transition) -> Packed:
-        return self.packer.after(self.states[number], taken.inputs + taken.changes)
+        return self.packer.after(self.states[number], taken.inputs + taken.changes * taken.changed)
 
     def _expand(self, number: int) -> None:
         found: dict[int, None] = {}
         is_active = False
-        for taken, _ in self._steps(number):
+        for ways, (taken, _) in enumerate(self._steps(number)):
+            if ways == max(self.max_states, _FEWEST_WAYS_TRIED):
+                self.is_cut_short = True
+                return
             if isinstance(taken, RsasmError):
                 self._report(number, taken)
                 is_active = True
@@ -184,6 +193,17 @@ class Search:
             is_taken = name in self.findings or name in self.machine.invariants
             self._names[identity] = name = f"{name} ({kind})" if is_taken else name
             self.findings[name] = Finding(number, error)
+
+    def number_of(self, state: State) -> int | None:
+        return self._numbers.get(self.packer.identity(self.packer.pack(state._store)))
+
+    def stops_a_run(self, number: int) -> bool:
+        """Whether a step from the state can fail, or the state breaks an invariant."""
+        return number in self.failing or any(
+            broken_invariant(name, term, self.load(number), ENGINE)
+            for name, term in self.machine._invariants
+            if name in self.findings
+        )
 
     def state(self, number: int) -> State:
         store = self.packer.unpack(self.states[number], self.reserves[number])

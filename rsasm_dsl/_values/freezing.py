@@ -40,6 +40,8 @@ def _freeze(value: Any) -> Any:
         return FrozenSet([_freeze(item) for item in value])
     if isinstance(value, Mapping):
         return FrozenMap({_freeze(key): _freeze(item) for key, item in value.items()})
+    if kind.__module__ == "numpy" and getattr(value, "ndim", None) == 0:
+        return freeze(value.item())  # or comparing it would not give a Boolean
     _refuse_unless_immutable(value)
     return value
 

@@ -63,6 +63,7 @@ pair = Var[tuple[int, int]]("pair", init=(0, 1))
 book = Var[dict[int, int]]("book", init={0: 1})
 dense, sparse = Func[int, int]("dense", default=0), Func[int, int]("sparse")
 grid = Func[int, int, bool]("grid", default=False)
+reals = Func[int, float]("reals", default=0)
 loose = Func.untyped("loose", 1)
 sensor = Var[int]("sensor", init=0, monitored=True)
 stored = Var[Tree]("stored", init=drop(SKIP))
@@ -215,6 +216,8 @@ class Generator:
                 lambda: dense[number(1) % 4] << op.add(self.pick([1, -1])),
                 lambda: flags[0] << self.pick([op.and_, op.or_])(self.test(0)),
                 lambda: real << op.add(self.pick([0.1, 0.7, -0.3, 1])),
+                lambda: reals[number(0) % 2] << self.pick([op.add, op.sub])(self.pick([0.5, 1])),
+                lambda: bag << op.insert(real if self.risk else 2),
                 lambda: ratio << op.add(Fraction(1, 3)),
                 lambda: bag << self.pick([op.insert, op.remove])(number(1) % 5),
                 lambda: bag << op.union(SET(self.domain(), value=self.within(number)) & {0, 1, 2}),
@@ -234,7 +237,7 @@ class Generator:
                 lambda: self.variable() << number(),
                 lambda: self.variable() << number(),
                 lambda: (lambda v: v << v + 1)(self.variable()),
-                lambda: maybe << self.pick([undef, number(1), sparse[number(0)] + 1]),
+                lambda: maybe << self.pick([undef, maybe + 1, number(1), sparse[number(0)] + 1]),
                 lambda: self.pick([dense, sparse, loose])[number(1) % 4] << number(1),
                 lambda: self.pick([dense, sparse])[number(0)] << self.pick([0, 1, undef]),
                 lambda: grid[number(0) % 2, number(0)] << self.test(1),

@@ -18,6 +18,7 @@ from ..._trees.tree import Tree
 from ..._values.atoms import undef
 from ..._values.errors import Fault, LimitError
 
+FEWEST_FOR_TABLE = 6  # arms
 _SMALL = 200  # nodes; a branch this small is compiled even if it has never run
 
 
@@ -127,20 +128,29 @@ class Analysis:
         return not any((n.label if isinstance(n, Tree) else n.form) in SPLICES for n in walk(rule))
 
     def _chain(self, tree: Tree) -> Branches:
-        links = [tree]
+        """An IF and its ELIFs, up to where a long run of tests on one term begins or ends."""
+        links, run = [tree], 1  # `run` counts the last links that test one term
         while _is_if(after := unwrapped(links[-1].children[2])) and not self.is_cold(after):
+            subject = _subject(after)
+            goes_on = subject is not None and subject == _subject(links[-1])
+            if not goes_on and run == len(links) >= FEWEST_FOR_TABLE:
+                break
             links.append(after)
-        tests = [_comparison(link.children[0].value) for link in links]
-        subject = tests[0] and tests[0][0]
-        count = sum(1 for _ in itertools.takewhile(lambda t: t and t[0] == subject, tests))
-        if count < 2:
+            run = run + 1 if goes_on else 1
+            if len(links) > run == FEWEST_FOR_TABLE:
+                del links[-run:]
+                run = 0
+                break
+        otherwise = [links[-1].children[2]]
+        if not run == len(links) > 1:
             arms = [(link.children[0].value, [link.children[1]]) for link in links]
-            return Branches(None, arms, [links[-1].children[2]])
+            return Branches(None, arms, otherwise)
         cases: dict[Any, list[Tree]] = {}
-        for test, link in zip(tests[:count], links, strict=False):
+        for link in links:
+            test = _comparison(link.children[0].value)
             assert test is not None
             cases.setdefault(test[1], [link.children[1]])
-        return Branches(subject, list(cases.items()), [links[count - 1].children[2]])
+        return Branches(_subject(tree), list(cases.items()), otherwise)
 
     def effects(self, items: Iterable[Item]) -> Effects:
         return _combined([self._effects_of(item) for item in items], in_parallel=True)
@@ -230,6 +240,11 @@ def _comparison(guard: Any) -> tuple[Any, Any] | None:
             if isinstance(subject, Code) and not isinstance(value, Code) and value == value:
                 return subject, value
     return None
+
+
+def _subject(link: Tree) -> Any:
+    test = _comparison(link.children[0].value)
+    return test and test[0]
 
 
 def _leading_comparison(guard: Any) -> tuple[Any, Any] | None:

@@ -19,11 +19,12 @@ from ..._syntax.shapes import TERM_LISTS
 from ..._trees.tree import Tree
 from ..._values import limits
 from ..._values.atoms import Fresh, undef
+from ..sequencing import net_updates
 from ..store import Store
 from .analysis import Analysis, Assumptions, Branches, Item, has_plain_target, surely_changes
 from .program import Unsupported
 from .rules import RuleEmitter
-from .slots import Certain, Slot, slot_for
+from .slots import Certain, Slot, has_one_form, slot_for
 from .terms import Value
 from .tuning import Tuning
 
@@ -188,7 +189,8 @@ class LoopEmitter(RuleEmitter):
         for symbol, writes in self.analysis.effects(items).writes.items():
             if symbol in direct and not writes.repeated:
                 slots[symbol] = certain = Certain(self, symbol)
-                certain.is_sure_to_change = surely_changes(direct[symbol])
+                is_defined = not symbol.arity and self.variable_read(symbol).defined
+                certain.is_sure_to_change = is_defined and surely_changes(direct[symbol])
             else:
                 slots[symbol] = slot_for(self, symbol, writes)
         return slots
@@ -243,9 +245,13 @@ class LoopEmitter(RuleEmitter):
 
     def in_rounds(self, tree: Tree) -> None:
         """Variables get a copy to work on. Functions are written in place, and then restored."""
-        if self.goal.records:
-            raise Unsupported
         program, written = self.program, self.analysis.effects([tree]).writes
+        for symbol, writes in written.items():
+            # An entry that comes to 0.0 reads as a default of 0 here, but not in the collapse.
+            if symbol.arity and writes.operators != {None} and not has_one_form(symbol._sort):
+                raise Unsupported
+        outer_updates = program.temporary("updates") if self.goal.records else ""
+        program.include(["updates = []"] * self.goal.records)
         copies = {s: self.variable_read(s) for s in written if not s.arity}
         copies = {s: old._replace(text=program.temporary(old.text)) for s, old in copies.items()}
         touched = {symbol: program.temporary("{}") for symbol in written if symbol.arity}
@@ -263,6 +269,13 @@ class LoopEmitter(RuleEmitter):
             )
         if touched:
             program.line(f"store.roll_back({mark})")
+        if self.goal.records:
+            finals = touched | {symbol: f"{{(): {copy.text}}}" for symbol, copy in copies.items()}
+            by_name = ", ".join(
+                [f"{self.constant(s.name)}: {table}" for s, table in finals.items()]
+            )
+            net = self.call(net_updates, "updates", f"{{{by_name}}}")
+            program.line(f"{outer_updates} += {net}; updates = {outer_updates}")
         for symbol, keys in touched.items():
             with program.block(f"for {key.text}, {value.text} in {keys}.items()"):
                 self._slots[symbol].assign(key, value, tree)

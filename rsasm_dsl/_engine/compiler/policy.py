@@ -23,9 +23,10 @@ if TYPE_CHECKING:
     from ..stepper import Stepper
     from .loop import Loop
 
+_NODES_PER_RUN = 16  # a large rule seldom runs all of itself, so it must run more often to pay
 _LARGEST_PIECE = 100_000  # nodes; a larger rule is compiled in parts
 _MOST_LOOPS_PER_RULE = 4
-_STEPS_THAT_PAY = 64
+_STEPS_THAT_PAY = 128
 _MOST_RAISED_RULES = 32
 _MOST_MISSES = 8
 _LONGEST_PAUSE = 256
@@ -56,12 +57,15 @@ class CompileWhenHot(Interpreter):
     def run_raised(self, value: Any, tree: Tree) -> None:
         super().run_raised(value, tree)
         seen = tree._memo.raised = tree._memo.raised or {}
-        if len(seen) < _MOST_RAISED_RULES and isinstance(value, Tree):
+        # Only the outermost: remembered rules that remember others would form a chain without end.
+        if len(seen) < _MOST_RAISED_RULES and isinstance(value, Tree) and not self.raise_depth:
             seen[id(value)] = value
 
     def _piece(self, node: Any) -> bool:
         memo = node._memo
         if memo.compiled is None:
+            if self.skips_cold and memo.heat < facts(node).size // _NODES_PER_RUN:
+                return False
             from .pieces import rule_piece, term_piece
 
             make: Any = rule_piece if isinstance(node, Tree) else term_piece
@@ -108,26 +112,35 @@ class Loops:
 
     def __init__(self, engine: type[CompileWhenHot]) -> None:
         self.engine = engine
-        self.patience = self.waiting = engine.steps_before_loop
+        self._heat_needed = self._patience = self._waiting = engine.steps_before_loop
         self._previous: Tree | None = None
+        self._steps_in_loop: int | None = None  # under the present rule, once it has been hot
 
     def run(self, stepper: Stepper, last_step: int, until: Any) -> bool:
         """Take as many steps as a loop can. Gives whether it took any."""
         rule, before = stepper.store.self_tree.children[1], stepper.steps
         previous, self._previous = self._previous, rule
-        if rule._memo.heat >= self.engine.steps_before_loop:
+        if rule is not previous and self._steps_in_loop is not None:
+            self._heat_needed = self._next_delay(self._heat_needed, self._steps_in_loop)
+            self._steps_in_loop = None
+        if rule._memo.heat >= self._heat_needed:
             _run_loop(stepper, rule._memo, last_step, until)
-        elif self.waiting:
-            self.waiting -= 1
+            self._steps_in_loop = (self._steps_in_loop or 0) + stepper.steps - before
+        elif self._waiting:
+            self._waiting -= 1
         else:
             # A rule that keeps changing never gets hot, but a loop may hold its changing parts.
             if facts(rule).names and previous is not None:
                 _hand_on_heat(previous, rule)
                 _run_loop(stepper, rule._memo, last_step, until)
-            has_paid = stepper.steps - before >= _STEPS_THAT_PAY
-            self.patience = self.engine.steps_before_loop if has_paid else 2 * self.patience
-            self.waiting = self.patience
+            self._waiting = self._patience = self._next_delay(
+                self._patience, stepper.steps - before
+            )
         return stepper.steps > before
+
+    def _next_delay(self, delay: int, steps_in_loop: int) -> int:
+        """Each loop that was not worth compiling makes the next one wait twice as long."""
+        return self.engine.steps_before_loop if steps_in_loop >= _STEPS_THAT_PAY else 2 * delay
 
 
 def _hand_on_heat(old: Tree, new: Tree) -> None:
@@ -150,13 +163,14 @@ def _run_loop(stepper: Stepper, memo: Any, last_step: int, until: Any) -> None:
     if record.loop is None:
         record.waiting = _MOST_STEPS_PER_CALL
         return
-    before = stepper.steps
+    before, has_missed = stepper.steps, False
     try:
         context = stepper.engine(stepper.store, stepper.choices, 0)
         record.loop.function(stepper, context, min(last_step, before + _MOST_STEPS_PER_CALL))
     except Exception:
-        record.misses += 1
+        has_missed = True
     stepper.recover()
+    record.misses += has_missed and stepper.steps - before < 10 * _STEPS_THAT_PAY
     _review(record, stepper.steps - before)
 
 

@@ -114,6 +114,10 @@ class Program:
             code = (_cached_code if len(source) <= _LONGEST_CACHED else _code)(source)
         except (RecursionError, MemoryError) as error:  # how CPython's parser reports its limits
             raise TooLarge from error
+        except SyntaxError as error:
+            if "too many" not in str(error):
+                raise
+            raise TooLarge from error
         return FunctionType(code.replace(), self.namespace)  # a copy has its own inline caches
 
 

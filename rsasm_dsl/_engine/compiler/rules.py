@@ -11,14 +11,13 @@ from ..._syntax.shapes import TERM_LISTS, listed, target
 from ..._syntax.sorts import instance_of
 from ..._trees.tree import Tree
 from ..._values.atoms import Fresh
-from .analysis import Analysis, Branches, Cold, Item, has_plain_target
+from .analysis import FEWEST_FOR_TABLE, Analysis, Branches, Cold, Item, has_plain_target
 from .program import CONSTANT, GIVE_UP, Unsupported
 from .terms import TermEmitter, Value
 
 Body = Callable[[Sequence[Tree]], None]
 """Emits the rules nested in a form."""
 
-_FEWEST_FOR_TABLE = 6
 _LONGEST_ELIF = 12  # CPython nests each `elif` in the one before
 
 
@@ -135,7 +134,7 @@ class RuleEmitter(TermEmitter):
             subject = self.named(self.term(branches.subject)).text
         finally:
             self.speculates = outer
-        if len(branches.arms) < _FEWEST_FOR_TABLE:
+        if len(branches.arms) < FEWEST_FOR_TABLE:
             self._one_by_one(branches, lambda test: f"{subject} == {self.constant(test)}", body)
         else:
             self._by_table(subject, branches, body)

@@ -26,6 +26,11 @@ if TYPE_CHECKING:
 _NEVER_NAN = join([BOOL, INT, STR, instance_of(Enum)])
 
 
+def has_one_form(sort: Sort) -> bool:
+    """Whether equal values of the sort are also of one type, as 0 and 0.0 are not."""
+    return sort in (INT, BOOL, STR) or sort.kind in ("set", "map", "sequence", "tuple")
+
+
 def _differ(old: str, new: str, sort: Sort) -> str:
     quick = f"{old} != {new}"
     return quick if sort_within(sort, _NEVER_NAN) else f"({old} is not {new} and {quick})"
@@ -161,12 +166,23 @@ class Keyed(Slot):
     def changes(self) -> str:
         emitter = self.emitter
         table, default = emitter.table(self.symbol), emitter.constant(self.symbol._default)
-        return f"({self.pending} and {emitter.call(_any_differs, table, default, self.pending)})"
+        return f"({self.pending} and {emitter.call(_changes_table, table, default, self.pending)})"
 
     def commit(self) -> None:
         key, value = self.program.temporary(), self.program.temporary()
         with self.program.block(f"for {key}, {value} in {self.pending}.items()"):
             self._put(key, Value(value))
+
+
+class Tallied(Keyed):
+    """A function whose shared updates add up in any order."""
+
+    def share(self, key: Value, operator: Operator, operands: list[Value], rule: Tree) -> None:
+        key = self.emitter.named(key)
+        old = self.emitter.entry(self.symbol, key)
+        so_far = old._replace(text=f"{self.pending}.get({key.text}, {old.text})")
+        new = self._result(so_far, operator, operands)
+        self.program.line(f"{self.pending}[{key.text}] = {new.text}")
 
 
 class _Collecting(Slot):
@@ -210,13 +226,15 @@ def slot_for(emitter: LoopEmitter, symbol: Symbol, writes: Writes) -> Slot:
     only_assigned = writes.operators == {None}
     if writes.repeated and writes.sequenced and not (symbol.arity and only_assigned):
         raise Unsupported  # what a SEQ amounts to beside other updates is the interpreter's to say
-    if symbol.arity:
-        return (Keyed if only_assigned or not writes.repeated else CollectedFunction)(
-            emitter, symbol
-        )
-    if not writes.repeated or _add_up_exactly(symbol, writes):
-        return Variable(emitter, symbol)
-    return (Contested if only_assigned else CollectedVariable)(emitter, symbol)
+    if not writes.repeated:
+        kinds = Variable, Keyed
+    elif only_assigned:
+        kinds = Contested, Keyed
+    elif _add_up_exactly(symbol, writes):
+        kinds = Variable, Tallied
+    else:
+        kinds = CollectedVariable, CollectedFunction
+    return kinds[bool(symbol.arity)](emitter, symbol)
 
 
 def _add_up_exactly(symbol: Symbol, writes: Writes) -> bool:
@@ -228,7 +246,7 @@ def _add_up_exactly(symbol: Symbol, writes: Writes) -> bool:
     return is_one_family and symbol._sort in (INT, BOOL)
 
 
-def _any_differs(table: Table, default: Any, pending: Table) -> bool:
+def _changes_table(table: Table, default: Any, pending: Table) -> bool:
     for key, value in pending.items():
         old = table.get(key, default)
         if old is not value and old != value:

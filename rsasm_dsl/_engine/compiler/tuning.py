@@ -59,9 +59,9 @@ class _Variant:
         self.rule = self._with_holes(body)
         self._valid_kinds: set[tuple[type, ...]] = set()
         self.outline: object = None
-        sorts = [
-            s for n in walk(self.rule) if isinstance(n, Symbol) for s in (n._sort, n._key_sort)
-        ]
+        terms = [node for node in walk(body) if isinstance(node, Code)]
+        sorts = [term._key_sort for term in terms if isinstance(term, Symbol)]
+        sorts += [term._sort if isinstance(term, Symbol) else sort_of(term) for term in terms]
         self._literal_kinds = {kind for sort in sorts if sort for kind in _literal_kinds(sort)}
 
     def _with_holes(self, node: Any) -> Any:

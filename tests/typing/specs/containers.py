@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import assert_type
 
-from rsasm_dsl import Undef, background, undef
 from rsasm_dsl import (
     ALL,
     EXISTS,
@@ -17,12 +16,14 @@ from rsasm_dsl import (
     THE,
     Func,
     Term,
+    Undef,
     Var,
     background,
     cond,
     const,
     op,
     size,
+    undef,
 )
 
 
@@ -71,6 +72,15 @@ assert_type(SET(stock, value=lambda key: stock[key]), Term[frozenset[int]])
 assert_type(SUM(queue, lambda i: i * i), Term[int])
 assert_type(SUM(prices, lambda key: prices[key]), Term[float])
 assert_type(norm(spot), Term[int])
+assert_type(n + spot.x, Term[int])
+
+
+@background
+def first_word(text: str) -> str | Undef:
+    return text.split()[0] if text else undef
+
+
+assert_type(first_word(word), Term[str])
 assert_type(norm(Point(1, 2)), int)
 
 fine = PAR(
@@ -147,17 +157,7 @@ def mistakes() -> None:
     stock << op.delete(n)  # wrong
     stock[n]  # wrong
     spot << (1, 2)  # wrong
-    spot.x + 1
-Var[int]("plain").x  # wrong
-
-
-@background
-def first_word(text: str) -> str | Undef:
-    return text.split()[0] if text else undef
-
-
-word = Var[str]("word")
-word << first_word(word)
+    n.x  # wrong
     norm(n)  # wrong
     point_at(n, word)  # wrong
     word << norm(spot)  # wrong
