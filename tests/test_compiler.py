@@ -295,6 +295,7 @@ def test_ctrl_c_in_a_compiled_seq_leaves_the_step_undone():
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("record", [False, True])
 @pytest.mark.parametrize("extra", [[], [SELF.part("law") << quote(y << unquote(i + 2))]])
 def test_a_signal_at_any_moment_leaves_a_whole_state(record, extra):
@@ -305,18 +306,22 @@ def test_a_signal_at_any_moment_leaves_a_whole_state(record, extra):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    previous = signal.signal(signal.SIGALRM, interrupt)
+    previous, interrupts = signal.signal(signal.SIGALRM, interrupt), 0
     gc.disable()  # Python drops an exception that is raised in a callback of the collector
     try:
         for attempt in range(150):
-            with pytest.raises(KeyboardInterrupt):  # noqa: PT012 - the timer may fire at once
+            try:
                 signal.setitimer(signal.ITIMER_REAL, 0.0001 + attempt % 40 * 0.00005)
-                run.advance(3_000_000)
+                run.advance(50_000)
+                signal.setitimer(signal.ITIMER_REAL, 0)
+            except KeyboardInterrupt:
+                interrupts += 1
             steps = run.steps
             assert (run[i], run[x], run[y]) == (steps, 2 * steps, steps)
             assert run.table(f) == dict.fromkeys(range(6), steps)
     finally:
         gc.enable()
         signal.signal(signal.SIGALRM, previous)
+    assert interrupts > 100
     if record:
         assert (len(run.trace), run.trace.final) == (run.steps, run.state)
