@@ -24,7 +24,7 @@ def lint(session):
 @nox.session
 def types(session):
     """Type-check the source, and the specs that must and must not check."""
-    session.install("-e", ".[types]")
+    session.install("-e", ".[test,types]")
     session.run("mypy", "--strict", "rsasm_dsl", "examples")
     session.run("pytest", "tests/typing")
 
@@ -32,7 +32,7 @@ def types(session):
 @nox.session
 def docs(session):
     """Run the manual's code, and build the manual into docs/_build."""
-    session.install("-e", ".[docs,types]")
+    session.install("-e", ".[docs,test,types]")
     session.run("pytest", "tests/manual")
     session.run("sphinx-build", "-q", "-W", "--keep-going", "-E", "docs", "docs/_build")
 
