@@ -15,6 +15,7 @@ from rsasm_dsl import (
     SUM,
     THE,
     Func,
+    Rule,
     Term,
     Undef,
     Var,
@@ -72,7 +73,7 @@ assert_type(SET(stock, value=lambda key: stock[key]), Term[frozenset[int]])
 assert_type(SUM(queue, lambda i: i * i), Term[int])
 assert_type(SUM(prices, lambda key: prices[key]), Term[float])
 assert_type(norm(spot), Term[int])
-assert_type(n + spot.x, Term[int])
+assert_type(n << spot.x + 1, Rule)
 
 
 @background
@@ -157,7 +158,6 @@ def mistakes() -> None:
     stock << op.delete(n)  # wrong
     stock[n]  # wrong
     spot << (1, 2)  # wrong
-    n.x  # wrong
     norm(n)  # wrong
     point_at(n, word)  # wrong
     word << norm(spot)  # wrong
