@@ -5,19 +5,19 @@ cannot matter: `add` with `sub`; any one of `mul`, `min`, `max`, `and_` and `or_
 updates that do not contradict each other; and extends. Anything else clashes.
 """
 
-import functools
 from collections.abc import Callable, Iterable
 from typing import Any, Concatenate, ParamSpec, TypeVar, overload
 
 from ._background import shared_operators as _operators
-from ._dsl.building import checked_term, to_term
-from ._dsl.lifting import collected, positional
+from ._background.user_functions import UserFunction
+from ._dsl.lifting import shared as _shared
+from ._dsl.lifting import shared_builder_for
 from ._dsl.locations import MapChange, SetChange, Shared
 from ._dsl.term_types import Hedges, Operand
 from ._dsl.terms import Term
-from ._syntax.operator import Operator
+from ._syntax.operator import Operator, stand_for
 from ._trees.tree import Tree
-from ._values.stack import public
+from ._values.entry import public
 
 __all__ = [
     "add", "and_", "define", "delete", "insert", "left_extend", "max", "min", "mul", "or_", "put",
@@ -34,15 +34,7 @@ def __dir__() -> list[str]:
 
 
 def _updating(operator: Operator) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
-    def mark(function: Callable[_P, _T]) -> Callable[_P, _T]:
-        function._operator = operator  # type: ignore[attr-defined]  # what `drop` gives
-        return public(function)
-
-    return mark
-
-
-def _shared(operator: Operator, *operands: Any) -> Shared[Any]:
-    return Shared(operator, tuple([checked_term(to_term(each)) for each in collected(operands)]))
+    return lambda function: stand_for(operator, public(function))
 
 
 @overload
@@ -182,11 +174,6 @@ def define(
     Declare it `commutative` if the order of several such updates never matters; they then collapse.
     Otherwise they clash, unless their operands are equal.
     """
-    operator = _operators.user_shared_operator(function, bool(commutative))
-
-    @_updating(operator)
-    @functools.wraps(function)
-    def update(*operands: Any, **named: Any) -> Any:
-        return _shared(operator, *positional(operator, (None, *operands), named)[1:])
-
-    return update
+    return shared_builder_for(
+        _operators.user_shared_operator(UserFunction(function), bool(commutative))
+    )

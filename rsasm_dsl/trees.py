@@ -20,7 +20,7 @@ from ._trees import algebra as _algebra
 from ._trees.node import Node
 from ._trees.tree import Tree
 from ._values.atoms import Undef
-from ._values.stack import public
+from ._values.entry import public
 
 __all__ = [
     "XI",

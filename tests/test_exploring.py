@@ -33,7 +33,7 @@ from rsasm_dsl import (
     views,
 )  # fmt: skip
 
-from .differential.comparison import build
+from .differential.machines import build
 
 x, y = Var[int]("x", init=0), Var[int]("y", init=0)
 sensor = Var[int]("sensor", init=0, monitored=True)
@@ -241,12 +241,10 @@ def test_every_state_of_a_random_run_is_explored():
         machine = build(seed)[1]
         found = explore(machine, max_states=150)
         furthest = found.path_to(found.states[-1])
-        # Breadth first, so all states nearer than the last one were found. Fresh names may differ.
+        # Breadth first, so all states nearer than the last one were found.
         known = set(found.states)
         run = machine.start(seed=seed, engine="interpreter")
         for _ in range(min(len(furthest) - 1, 8)):
-            if "$" in str(run.state):
-                break
             assert run.state in known
             compared += 1
             try:
@@ -282,7 +280,7 @@ def test_a_value_keeps_its_type_though_it_equals_the_first_one():
     rule = IF(x == 0).THEN(x << 1, flag << False).ELIF(flag).THEN(x << 2).ELSE(x << 3)
     found = explore(Machine(rule))
     assert (found.violations, [state[x] for state in found.finals]) == ({}, [3])
-    assert len(explore(Machine(PAR(x << 1 - x, flag << False))).states) == 2
+    assert len(explore(Machine(PAR(x << 1 - x, flag << False))).states) == 3
 
 
 def test_a_broken_invariant_refutes_always_reaches():

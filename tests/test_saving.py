@@ -391,7 +391,17 @@ def test_lambdas_and_namesakes_are_told_apart(path):
     loaded = rebuilt.load(path)
     assert loaded[box] == (colours[0].RED, colours[1].RED)
     assert loaded.advance(1)[x] == 10201
-    message = refusal(with_namesakes(3)[0].load, path)
+    assert with_namesakes(3)[0].load(path).advance(1)[x] == 10201
+
+
+def test_a_lambda_outside_the_rule_is_not_guessed_at(path):
+    def build(count):
+        adders = [background(lambda n, k=k: n + k) for k in range(count)]
+        return Machine(SKIP, signature=[box, x, *adders]), adders
+
+    machine, adders = build(2)
+    machine.start(box << quote(x << adders[1](x))).save(path)
+    message = refusal(build(3)[0].load, path)
     assert '"<lambda>" is one of 2 with that name, and this machine has 3' in message
 
 
@@ -497,7 +507,7 @@ BAD_FILES = [
     (with_rows(["term", None, "cond", True]), 'is not a well-formed "term"'),
     (with_rows(["term", None, "the", 1, 2, 3]), 'is not a well-formed "term"'),
     (with_rows(["operator", "in"], ["apply", None, [END], 1]), 'not a well-formed "apply"'),
-    (with_rows(["none"], ["tuple", [END]], ["set", [END + 1]]), 'not a well-formed "set"'),
+    (with_rows(["none"], ["tuple", [END]], ["const", [END + 1]]), 'formed "const"'),
     (with_rows(["tuple"], *[["tuple", [END + n]] for n in range(6000)]), "nested too deeply"),
     (with_rows(["tuple"], *[["set", [END + n], [END + n]] for n in range(60)]), "too deeply"),
 ]

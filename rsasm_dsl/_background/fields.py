@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
-import functools
 from enum import Enum
 from typing import Any
 
@@ -12,18 +10,14 @@ from .._syntax.sorts import ANY, Sort, members, widened
 from .._values.atoms import undef
 from .._values.errors import Fault
 from .._values.freezing import freeze
+from .._values.records import field_names
 from .._values.text import brief
 from .registry import register
 
 
-@functools.lru_cache(maxsize=256)
 def _field_names(cls: type) -> tuple[str, ...]:
     """Only data: a rule, which may come from a file, must not reach any other attribute."""
-    if dataclasses.is_dataclass(cls):
-        return tuple(field.name for field in dataclasses.fields(cls))
-    if issubclass(cls, Enum):
-        return "name", "value"
-    return getattr(cls, "_fields", ()) if issubclass(cls, tuple) else ()
+    return field_names(cls) or (("name", "value") if issubclass(cls, Enum) else ())
 
 
 def fields_of(sort: Sort) -> list[str]:

@@ -4,45 +4,68 @@ from __future__ import annotations
 
 import functools
 import inspect
-import sys
-import types
-import typing
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 from .._syntax.annotations import sort_from
+from .._syntax.namesakes import about
 from .._syntax.operator import Operator
-from .._syntax.sorts import ANY, Sort, admits, overlaps, union
+from .._syntax.sorts import ANY, Sort, admits, overlaps
+from .._values.atoms import Value
+from .._values.entry import is_interruption
 from .._values.errors import Fault
 from .._values.freezing import freeze
 from .._values.text import brief, plural
+from . import keywords
+
+_OPEN = inspect.signature(lambda *_, **__: None)
+
+
+class Sorts(NamedTuple):
+    """What a function's annotations say."""
+
+    fixed: list[Sort]
+    required: int
+    rest: Sort | None  # that of `*rest`, if it has one
+    named: dict[str, Sort]
+    other_named: Sort
+    result: Sort
 
 
 class Checked:
     """A function whose annotations hold at run time, and whose result is a value."""
 
-    def __init__(self, function: Callable[..., Any], name: str) -> None:
+    def __init__(self, function: Callable[..., Any], name: str = "") -> None:
         self.function = function
-        self.name = name
+        self.name = name or getattr(function, "__name__", type(function).__name__)
+
+    def operator(self) -> Operator:
+        return Operator(self.name, self.call, self.result_sort, partial=True)
 
     @functools.cached_property
     def signature(self) -> inspect.Signature:
         try:
-            return inspect.signature(self.function)
+            function = inspect.unwrap(self.function, stop=_has_own_parameters)
+            return inspect.signature(function, follow_wrapped=not _has_own_parameters(function))
         except ValueError:  # some built-in functions have none
-            return inspect.signature(lambda *_: None)
+            return _OPEN
 
     @functools.cached_property
-    def _sorts(self) -> tuple[list[Sort], Sort | None, int, Sort]:
-        """The parameters' sorts, that of `*rest`, how many are required, and the result's."""
-        fixed, rest, required = [], None, 0
-        for parameter in self.signature.parameters.values():
+    def sorts(self) -> Sorts:
+        fixed, required, rest, named, other_named = [], 0, None, {}, ANY
+        for name, parameter in self.signature.parameters.items():
+            sort = self._sort(parameter.annotation)
             if parameter.kind is parameter.VAR_POSITIONAL:
-                rest = self._sort(parameter.annotation)
-            elif parameter.kind in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD):
-                fixed.append(self._sort(parameter.annotation))
-                required += parameter.default is parameter.empty
-        return fixed, rest, required, self._sort(self.signature.return_annotation)
+                rest = sort
+            elif parameter.kind is parameter.VAR_KEYWORD:
+                other_named = sort
+            else:
+                named[name] = sort
+                if parameter.kind is not parameter.KEYWORD_ONLY:
+                    fixed.append(sort)
+                    required += parameter.default is parameter.empty
+        result = self._sort(self.signature.return_annotation)
+        return Sorts(fixed, required, rest, named, other_named, result)
 
     def _sort(self, annotation: Any) -> Sort:
         if annotation is inspect.Parameter.empty:
@@ -51,85 +74,71 @@ class Checked:
             if isinstance(annotation, str):
                 namespace = getattr(inspect.unwrap(self.function), "__globals__", {})
                 annotation = eval(annotation, namespace)  # as typing.get_type_hints does
-            if typing.get_origin(annotation) in (typing.Union, types.UnionType):
-                return union([sort_from(a) for a in annotation.__args__ if a is not type(None)])
-            return sort_from(annotation)
-        except Exception:  # a local class, say, cannot be looked up
+            return sort_from(annotation, may_be_optional=True)
+        except Exception as error:  # a local class, say, cannot be looked up
+            if is_interruption(error):
+                raise
             return ANY
 
-    def _parameter_sorts(self, count: int) -> list[Sort]:
-        fixed, rest, required, _ = self._sorts
+    def parameter_sorts(self, count: int) -> list[Sort]:
+        fixed, required, rest = self.sorts[:3]
         if count < required or (count > len(fixed) and rest is None):
             wanted = plural(required if count < required else len(fixed), "argument")
             raise Fault(f"{self.name} takes {wanted}, not {count}")
         return fixed[:count] + [rest or ANY] * (count - len(fixed))
 
-    def result_sort(self, sorts: Sequence[Sort]) -> Sort:
-        wanted = self._parameter_sorts(len(sorts))
-        for position, (sort, needed) in enumerate(zip(sorts, wanted, strict=True), 1):
-            if not overlaps(sort, needed):
-                raise self._wrong_argument(position, needed, str(sort))
-        return self._sorts[3]
+    def keyword_sort(self, name: str) -> Sort:
+        return self.sorts.named.get(name, self.sorts.other_named)
 
-    def call(self, *arguments: Any) -> Any:
-        for position, needed in enumerate(self._parameter_sorts(len(arguments))):
-            if not admits(needed, arguments[position]):
-                raise self._wrong_argument(position + 1, needed, brief(arguments[position]))
-        returned = self.function(*arguments)
+    def result_sort(self, sorts: Sequence[Sort]) -> Sort:
+        given = [sort for sort in sorts if sort != keywords.KEYWORD_SORT]
+        wanted = self.parameter_sorts(len(given))
+        for position, (sort, needed) in enumerate(zip(given, wanted, strict=True), 1):
+            if not overlaps(sort, needed):
+                raise self._wrong_argument(position, needed, sort)
+        return self.sorts.result
+
+    def call(self, *arguments: Value) -> Value:
+        given, named = keywords.split(arguments)
+        self._expect(enumerate(self.parameter_sorts(len(given)), 1), given)
+        if named:
+            self._expect([(name, self.keyword_sort(name)) for name in named], named.values())
+        returned = self.invoke(given, named)
         try:
             result = freeze(returned)
         except Fault as fault:
             fault.problem = f"{self.name} did not return a value: {fault.problem}"
             raise
-        if not admits(self._sorts[3], result):
-            raise Fault(
-                f"{self.name} must return {self._sorts[3]}, but returned {brief(result)}",
+        if not admits(self.sorts.result, result):
+            misfit = Fault(
+                f"{self.name} must return {self.sorts.result}, but returned {brief(result)}",
                 "correct the function or its annotation",
             )
+            raise about(misfit, self.sorts.result, result)
         return result
 
-    def _wrong_argument(self, position: int, needed: Sort, got: str) -> Fault:
-        return Fault(
-            f"argument {position} of {self.name} must be {needed}, not {got}",
+    def invoke(self, given: Sequence[Value], named: dict[str, Value]) -> object:
+        return self.function(*given, **named)
+
+    def _expect(self, wanted: Iterable[tuple[int | str, Sort]], values: Iterable[Value]) -> None:
+        for (which, needed), value in zip(wanted, values, strict=True):
+            if not admits(needed, value):
+                raise self._wrong_argument(which, needed, value)
+
+    def _wrong_argument(self, which: int | str, needed: Sort, got: Sort | Value) -> Fault:
+        text = got if isinstance(got, Sort) else brief(got)
+        fault = Fault(
+            f"argument {which} of {self.name} must be {needed}, not {text}",
             f"give a value or a term of type {needed}",
         )
+        return about(fault, needed, got)
+
+
+def _has_own_parameters(wrapper: Callable[..., Any]) -> bool:
+    """`functools.wraps` lends a wrapper the signature of another function, which need not fit."""
+    code = getattr(wrapper, "__code__", None)
+    return code is not None and not code.co_flags & inspect.CO_VARARGS
 
 
 def operator_from(function: Callable[..., Any], name: str = "") -> Operator:
-    checked = Checked(function, name or getattr(function, "__name__", type(function).__name__))
-    return Operator(checked.name, checked.call, checked.result_sort, partial=True)
-
-
-def _checked(operator: Operator) -> Checked:
-    return operator.function.__self__  # type: ignore[attr-defined, no-any-return]
-
-
-def signature_of(operator: Operator) -> inspect.Signature:
-    return _checked(operator).signature
-
-
-def user_operator(function: Callable[..., Any]) -> Operator:
-    if not callable(function):
-        raise Fault(f"{function!r} is not a function", "give a pure Python function")
-    operator = operator_from(function)
-    operator.user_function = function
-    operator.parameters = _checked(operator)._parameter_sorts
-    operator.recipe = lambda _: (_user_operator_again, (importable(function),))
-    return operator
-
-
-def importable(function: Callable[..., Any]) -> Any:
-    """What pickle can find under the function's name: itself, or the decorated function."""
-    found: Any = sys.modules.get(getattr(function, "__module__", ""))
-    for name in getattr(function, "__qualname__", "").split("."):
-        found = getattr(found, name, None)
-    return found if undecorated(found) is function else function
-
-
-def undecorated(function: Any) -> Any:
-    operator = getattr(function, "_operator", None)
-    return getattr(operator, "user_function", None) or function
-
-
-def _user_operator_again(function: Any) -> Operator:
-    return user_operator(undecorated(function))
+    return Checked(function, name).operator()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from numbers import Number
 from typing import Any
@@ -14,11 +13,12 @@ from .._trees.tree import Tree
 from .._values.containers import FrozenMap, FrozenSet
 from .._values.errors import Fault
 from .._values.order import order_key
+from .._values.sameness import key_of
 from .._values.text import brief
 from . import result_sorts, term_operators, tree_operators
-from .functions import importable, undecorated, user_operator
 from .registry import register
 from .result_sorts import ResultRule
+from .user_functions import UserFunction
 
 Claims = Iterable[tuple[Hashable, object]]
 UNORDERED_NODES = frozenset({"par", "rule", "signature"})
@@ -37,10 +37,14 @@ def _claims_unless_number(old: Any, operands: Operands) -> Claims:
     return () if isinstance(old, Number) else _claims_everything(old, operands)
 
 
-def _one_by_one(old: Any, calls: Sequence[SharedCall]) -> Any:
+def _sorted(old: Any, calls: Sequence[SharedCall]) -> Sequence[int]:
     # Floats round differently in another order, and the order of a PAR must not show.
-    if type(old) is not int or any(type(v) is not int for _, operands in calls for v in operands):
-        calls = sorted(calls, key=lambda call: (call[0].name, order_key(call[1])))
+    if type(old) is int and all(type(v) is int for _, operands in calls for v in operands):
+        return range(len(calls))
+    return sorted(range(len(calls)), key=lambda i: (calls[i][0].name, order_key(calls[i][1])))
+
+
+def _one_by_one(old: Any, calls: Sequence[SharedCall]) -> Any:
     for operator, operands in calls:
         old = operator.function(old, *operands)
     return old
@@ -49,7 +53,7 @@ def _one_by_one(old: Any, calls: Sequence[SharedCall]) -> Any:
 def _scalar(
     name: str, base: Operator, family: str, claims: Callable[[Any, Operands], Claims] = _no_claims
 ) -> Operator:
-    sharing = Sharing(family, claims, _one_by_one)
+    sharing = Sharing(family, claims, _one_by_one, order=_sorted)
     return register(Operator(name, base.function, base.result, python=base.python, sharing=sharing))
 
 
@@ -87,7 +91,7 @@ def _collection(
 
 
 def _claimed(old: Any, calls: Sequence[SharedCall], kind: type, noun: str) -> dict[Any, Any]:
-    if type(old) is not kind:
+    if not isinstance(old, kind):
         raise Fault(f"op.{calls[0][0]} needs {noun}, not {brief(old)}")
     demands: dict[Any, Any] = {}
     for operator, operands in calls:
@@ -97,16 +101,12 @@ def _claimed(old: Any, calls: Sequence[SharedCall], kind: type, noun: str) -> di
 
 
 def _merge_sets(old: Any, calls: Sequence[SharedCall]) -> FrozenSet:
-    demands = _claimed(old, calls, FrozenSet, "a set")
-    kept = set(old)
-    for element, is_wanted in demands.items():
-        kept.add(element) if is_wanted else kept.discard(element)
-    return FrozenSet(kept)
+    return FrozenSet.changed(old, _claimed(old, calls, FrozenSet, "a set"))
 
 
 def _merge_maps(old: Any, calls: Sequence[SharedCall]) -> FrozenMap:
     demands = _claimed(old, calls, FrozenMap, "a map")
-    entries = dict(old._entries)
+    entries = dict(old.entries)
     for key, values in demands.items():
         if values:
             entries[key] = values[0]
@@ -115,17 +115,21 @@ def _merge_maps(old: Any, calls: Sequence[SharedCall]) -> FrozenMap:
     return FrozenMap(entries)
 
 
+def _element_claim(is_wanted: bool) -> Callable[[Any, Operands], Claims]:
+    return lambda _, operands: [(key_of(operands[0]), is_wanted)]
+
+
 def _union_claims(old: Any, operands: Operands) -> Claims:
-    return [(element, True) for element in term_operators.elements(operands[0])]
+    return [(key_of(element), True) for element in term_operators.elements(operands[0])]
 
 
 def _key_claims(old: Any, operands: Operands) -> Claims:
-    return [(operands[0], operands[1:])]
+    return [(key_of(operands[0]), operands[1:])]
 
 
 _set_change, _map_change = result_sorts.set_change, result_sorts.map_change
-INSERT = _collection("insert", _set_change(lambda s: s), lambda _, x: [(x[0], True)], _merge_sets)
-REMOVE = _collection("remove", result_sorts.removal, lambda _, x: [(x[0], False)], _merge_sets)
+INSERT = _collection("insert", _set_change(lambda s: s), _element_claim(True), _merge_sets)
+REMOVE = _collection("remove", result_sorts.removal, _element_claim(False), _merge_sets)
 UNION = _collection("union", _set_change(element_sort), _union_claims, _merge_sets)
 PUT = _collection("put", _map_change(2), _key_claims, _merge_maps)
 DELETE = _collection("delete", _map_change(1), _key_claims, _merge_maps)
@@ -152,14 +156,9 @@ RIGHT_EXTEND = _extension(tree_operators.RIGHT_EXTEND)
 EXTENDS = (LEFT_EXTEND, RIGHT_EXTEND)
 
 
-def user_shared_operator(function: Callable[..., Any], commutative: bool) -> Operator:
-    function = undecorated(function)
-    operator = user_operator(function)
+def user_shared_operator(function: UserFunction, commutative: bool) -> Operator:
+    operator = function.operator()
     claims = _no_claims if commutative else _claims_everything
-    operator.sharing = Sharing((function, commutative), claims, _one_by_one)
-    operator.recipe = functools.partial(_user_recipe, function, commutative)
+    operator.sharing = Sharing((function, commutative), claims, _one_by_one, order=_sorted)
+    operator.recipe = lambda _: (user_shared_operator, (function, commutative))
     return operator
-
-
-def _user_recipe(function: Callable[..., Any], commutative: bool, _: Operator) -> tuple[Any, ...]:
-    return user_shared_operator, (importable(function), commutative)

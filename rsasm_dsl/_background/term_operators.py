@@ -12,6 +12,7 @@ from .._values import limits
 from .._values.atoms import undef
 from .._values.containers import FrozenMap, FrozenSet
 from .._values.errors import Fault, LimitError
+from .._values.sameness import equal, key_of
 from .._values.text import brief
 from . import result_sorts
 from .registry import register
@@ -38,7 +39,7 @@ def _equality(symbol: str, function: Callable[[Any, Any], Any], notation: str) -
 
 def _connective(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     def combine(left: Any, right: Any) -> Any:
-        if {type(left), type(right)} not in ({bool}, {FrozenSet}):
+        if not any(isinstance(left, c) and isinstance(right, c) for c in (bool, FrozenSet)):
             raise Fault(
                 "the operands must be two Booleans or two sets",
                 "compare first, with parentheses: (x != 0) & (y != 0)",
@@ -56,8 +57,12 @@ def _not(value: Any) -> bool:
 
 def _item(whole: Any, index: Any) -> Any:
     if type(whole) is FrozenMap:
-        return whole._entries.get(index, undef)
+        return whole.entries.get(key_of(index), undef)
     return whole[index]
+
+
+def _is_in(value: Any, whole: Any) -> bool:
+    return (key_of(value) if isinstance(whole, tuple) else value) in whole
 
 
 ADD = _infix("+", python.add, _SUM, None)
@@ -71,8 +76,8 @@ LESS = _infix("<", python.lt, _COMPARISON, ordering)
 AT_MOST = _infix("<=", python.le, _COMPARISON, ordering)
 GREATER = _infix(">", python.gt, _COMPARISON, ordering)
 AT_LEAST = _infix(">=", python.ge, _COMPARISON, ordering)
-EQUAL = _equality("==", python.eq, "{} = {}")
-UNEQUAL = _equality("!=", python.ne, "{} != {}")
+EQUAL = _equality("==", equal, "{} = {}")
+UNEQUAL = _equality("!=", lambda a, b: not equal(a, b), "{} != {}")
 NEGATE = register(Operator("neg", python.neg, result_sorts.signed, "-{}", _SIGN, "-{}"))
 ABS = register(Operator("abs", abs, result_sorts.signed, python="abs({})"))
 AND = register(Operator("&", _connective(python.and_), result_sorts.connective, "{} and {}", _AND))
@@ -81,9 +86,7 @@ NOT = register(Operator("~", _not, result_sorts.negation, "not {}", _NOT))
 SIZE = register(Operator("size", len, result_sorts.size, python="len({})"))
 ITEM = register(Operator("index", _item, result_sorts.item, "{}[{}]", partial=True))
 IS_IN = register(
-    Operator(
-        "in", lambda a, b: a in b, result_sorts.membership, "{} in {}", _COMPARISON, "{} in {}"
-    )
+    Operator("in", _is_in, result_sorts.membership, "{} in {}", _COMPARISON, "{} in {}")
 )
 
 DECIDED_BY = {"&": False, "|": True}
@@ -92,12 +95,11 @@ DECIDED_BY = {"&": False, "|": True}
 
 def elements(domain: Any) -> Sequence[Any]:
     """What a binder ranges over, in the order in which every engine takes it."""
-    kind = type(domain)
-    if kind is FrozenSet or kind is FrozenMap:
-        return domain.ordered()  # type: ignore[no-any-return]
+    if isinstance(domain, (FrozenSet, FrozenMap)):
+        return domain.ordered()
     if isinstance(domain, tuple):
         return domain
-    if kind is not range:
+    if type(domain) is not range:
         raise Fault(
             f"the domain is {brief(domain)}, not a collection",
             "range over a set, tuple, map or range, and give the location one before it is used",
@@ -107,4 +109,4 @@ def elements(domain: Any) -> Sequence[Any]:
             f"the domain {domain} has more than {limits.DOMAIN_SIZE:,} elements",
             "range over what is in use, such as f.keys()",
         )
-    return domain  # type: ignore[no-any-return]
+    return domain

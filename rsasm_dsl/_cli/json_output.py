@@ -9,12 +9,12 @@ from typing import Any
 
 from .._runtime.readers import entries, value_text
 from .._runtime.run import Run
-from .._runtime.saving.catalogue import field_names
 from .._runtime.step import Step, Update
 from .._syntax.code import SELF_SYMBOL
 from .._syntax.printing import rule_text
 from .._values.atoms import undef
 from .._values.order import in_order
+from .._values.records import field_names
 from .._values.text import show
 
 _DEEPEST = 50  # anything below is given as text, so that every JSON reader can follow
@@ -24,9 +24,7 @@ _LONGEST_BITS = 14_000  # past this, Python refuses to write an int in decimal
 def run_json(run: Run) -> dict[str, Any]:
     store = run._store
     state = {
-        name: plain(
-            tuple(entries(store, symbol).items()) if symbol.arity else store.read(symbol, ())
-        )
+        name: plain(tuple(entries(store, symbol)) if symbol.arity else store.read(symbol, ()))
         for name, symbol in run.signature.items()
         if symbol is not SELF_SYMBOL
     }

@@ -12,14 +12,15 @@ from enum import Enum, Flag
 from fractions import Fraction
 from typing import Any
 
-from .._runtime.saving.catalogue import field_names, resolved_annotations
+from .._runtime.saving.catalogue import resolved_annotations
 from .._syntax.annotations import sort_from
 from .._syntax.code import Symbol
 from .._syntax.sorts import ANY, INT, STR, Sort, admits, members, union
 from .._values.atoms import undef
-from .._values.containers import FrozenMap, FrozenSet
+from .._values.containers import FrozenSet, frozen_map, frozen_set
 from .._values.errors import Fault
 from .._values.freezing import freeze
+from .._values.records import field_names
 from .._values.text import shorten
 
 _WORDS = {"true": True, "false": False}
@@ -120,12 +121,12 @@ class _Reader:
             case ((ast.Tuple(items) | ast.List(items)), "sequence" | "any"):
                 return tuple(self._all(items, parts[0]))
             case (ast.Set(items), "set" | "any") | (ast.List(items) | ast.Tuple(items), "set"):
-                return FrozenSet(self._all(items, parts[0]))
+                return frozen_set(self._all(items, parts[0]))
             case ((ast.Dict([]) | ast.Call(ast.Name("set" | "frozenset"), [], [])), "set"):
                 return FrozenSet()
             case ast.Dict(keys, values), "map" | "any" if None not in keys:
                 found = self._all([key for key in keys if key], parts[0])
-                return FrozenMap(dict(zip(found, self._all(values, parts[1]), strict=True)))
+                return frozen_map(zip(found, self._all(values, parts[1]), strict=True))
             case ast.Name(), "any":
                 return self._text(node)
         return None

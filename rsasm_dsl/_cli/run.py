@@ -98,8 +98,9 @@ def _start(machine: Machine, options: argparse.Namespace) -> Run:
         run = machine.load(options.resume, record=record)
     if options.seed in (None, run._position().seed):
         return run
-    run.advance(0)  # checks the invariants, if that was still due
-    return machine.resume(run.state, seed=options.seed, record=record)
+    reseeded = machine.resume(run.state, seed=options.seed, record=record)
+    reseeded._stepper.reported = run._stepper.reported
+    return reseeded
 
 
 def _advance(run: Run, most: int | None) -> None:

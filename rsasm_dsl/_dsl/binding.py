@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from types import FunctionType
 from typing import Any
 
@@ -14,7 +14,7 @@ from .._trees.tree import Tree
 from .._values import limits
 from .._values.errors import Fault, LimitError
 from .._values.freezing import NotAValue
-from .._values.stack import more_room
+from .._values.stack import deep
 from .building import checked_term, open_variables, to_term
 from .rules import block
 from .terms import term_of
@@ -22,7 +22,7 @@ from .terms import term_of
 Body = tuple[Any, Callable[[Any], Any]]
 """A user's lambda, and what turns its result into syntax."""
 
-_SHALLOW = 24  # open lambdas that surely fit under Python's usual recursion limit
+_open_lambdas = ContextVar("open_lambdas", default=0)  # each thread builds its own rules
 
 
 def rule_body(result: Any) -> Tree:
@@ -33,9 +33,10 @@ def term_body(result: Any) -> Any:
     return checked_term(to_term(result))
 
 
+@deep
 def bind(form: str, sort: Sort, bodies: Sequence[Body]) -> tuple[Code[Any], list[Any]]:
     """Call the lambdas with one new variable. Gives the variable and what each one built."""
-    if len(open_variables) >= limits.BINDERS:
+    if _open_lambdas.get() >= limits.BINDERS:
         raise LimitError(
             f"more than {limits.BINDERS:,} lambdas are open at once",
             "a Python function that calls itself never ends; store the rule, and recurse by raise_",
@@ -43,10 +44,11 @@ def bind(form: str, sort: Sort, bodies: Sequence[Body]) -> tuple[Code[Any], list
     variable = pending_variable(_parameter_name([function for function, _ in bodies]))
     variable._memo.sort = sort
     open_variables.add(variable.value)
+    outer = _open_lambdas.set(_open_lambdas.get() + 1)
     try:
-        with more_room() if len(open_variables) > _SHALLOW else contextlib.nullcontext():
-            scope = [convert(_call(form, function, variable)) for function, convert in bodies]
+        scope = [convert(_call(form, function, variable)) for function, convert in bodies]
     finally:
+        _open_lambdas.reset(outer)
         open_variables.discard(variable.value)
     return close(variable, scope)
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import itertools
-import typing
 from collections.abc import Iterable, Iterator, Mapping
 from collections.abc import Set as AbstractSet
-from enum import EnumType
+from types import GeneratorType
 from typing import Any
 
+from .._syntax.annotations import is_type, listed_values
 from .._syntax.checking import check_node
 from .._syntax.code import Code, constant, make_code
 from .._syntax.inference import domain_sort, sort_of
@@ -17,10 +17,11 @@ from .._syntax.scope import facts, variable_name
 from .._syntax.shapes import tuple_term
 from .._trees.tree import Tree
 from .._values import limits
+from .._values.entry import warn
 from .._values.errors import Fault
 from .._values.freezing import SCALARS, NotAValue, freeze
 from .._values.source import caller
-from .._values.stack import roomy
+from .._values.stack import deep
 from .._values.text import brief
 
 open_variables: set[int] = set()
@@ -39,13 +40,14 @@ class TermBase(NotAValue):
         )
 
 
-def _term(thing: Any) -> Any:
+@deep
+def to_term(thing: Any) -> Any:
     if type(thing) in SCALARS:
         return thing
     if isinstance(thing, TermBase):
         return thing._code
     if holds_terms(thing):
-        return tuple_term([_term(item) for item in thing], caller())
+        return tuple_term([to_term(item) for item in thing], caller())
     value = freeze(thing)
     if isinstance(value, (Tree, Code)) and any(number < 0 for number in facts(value).free):
         raise Fault(
@@ -53,9 +55,6 @@ def _term(thing: Any) -> Any:
             "write quote(...) in place of drop(...): it captures the variable when the rule runs",
         )
     return constant(value)
-
-
-to_term = roomy(_term)
 
 
 def holds_terms(thing: Any) -> bool:
@@ -79,16 +78,12 @@ def nested_items(sequence: Any) -> Iterator[Any]:
 
 
 def to_domain(thing: Any) -> Any:
-    if isinstance(thing, (EnumType, Iterator)):
-        thing = list(limited(thing, "domain"))
-    elif typing.get_origin(thing) is typing.Literal:
-        thing = typing.get_args(thing)
-    elif isinstance(thing, type):
-        listed = "(False, True)" if thing is bool else "range(10)"
-        raise Fault(
-            f"the class {thing.__name__} is not a finite domain",
-            f"list the values, as in {listed}, or give an Enum class",
-        )
+    if not isinstance(thing, NotAValue) and is_type(thing):
+        thing = _values_of(thing)
+    elif isinstance(thing, Iterator):
+        is_generator, thing = isinstance(thing, GeneratorType), list(limited(thing, "domain"))
+        if not thing and not is_generator:  # only a generator can say whether it was used before
+            _warn_of_spent("domain")
     elif isinstance(thing, range) and thing[limits.DOMAIN_SIZE :]:
         raise Fault(
             f"the domain {thing} is as good as endless: the limit is {limits.DOMAIN_SIZE:,}",
@@ -101,6 +96,27 @@ def to_domain(thing: Any) -> Any:
     return domain
 
 
+def _values_of(annotation: Any) -> list[Any]:
+    values = listed_values(annotation)
+    if values is None:
+        listed = "(False, True)" if annotation is bool else "range(10)"
+        name = (
+            f"class {annotation.__name__}" if isinstance(annotation, type) else f"type {annotation}"
+        )
+        raise Fault(
+            f"the {name} is not a finite domain",
+            f"list the values, as in {listed}, or give an Enum class",
+        )
+    return values
+
+
+def _warn_of_spent(role: str) -> None:
+    warn(
+        f"this {role} is an iterator with nothing in it: an iterator can be used only once. "
+        "Collect it first, with list(...), and use that"
+    )
+
+
 def _is_other_iterable(thing: Any) -> bool:
     known = (NotAValue, tuple, list, range, AbstractSet, Mapping)
     return isinstance(thing, Iterable) and not isinstance(thing, known)
@@ -108,6 +124,8 @@ def _is_other_iterable(thing: Any) -> bool:
 
 def limited(items: Iterable[Any], role: str) -> Iterator[Any]:
     iterator = iter(items)
+    if iterator is items and getattr(iterator, "gi_frame", True) is None:
+        _warn_of_spent(role)
     yield from itertools.islice(iterator, limits.ITERATOR_ITEMS)
     for _ in iterator:
         raise Fault(

@@ -10,15 +10,17 @@ from .._background.term_operators import ITEM
 from .._syntax.annotations import sort_from
 from .._syntax.code import Symbol, constant, make_code, make_symbol
 from .._syntax.inference import key_sort
+from .._syntax.namesakes import about
 from .._syntax.shapes import rule_list, rule_tree, split_location
 from .._syntax.sorts import ANY, Sort, admits
 from .._trees.tree import Tree
 from .._values.atoms import Undef, undef
 from .._values.containers import FrozenMap
+from .._values.entry import public, whole_number
 from .._values.errors import Fault, build_error
 from .._values.freezing import NotAValue, freeze
+from .._values.sameness import value_of
 from .._values.source import caller
-from .._values.stack import public
 from .._values.text import brief
 from . import traps
 from .building import checked_rule, form_term, holds_terms
@@ -66,10 +68,11 @@ def _symbol(
         raise Fault('the name "self" belongs to SELF', "choose another name")
     default = freeze(default)
     if not admits(sort, default):
-        raise Fault(
+        fault = Fault(
             f"a value of {name} must be {sort}, not {brief(default)}",
             f"give {'default' if arity else 'init'}= a value of that type",
         )
+        raise about(fault, sort, default)
     return make_symbol(name, arity, keys, sort, default, bool(monitored), caller())
 
 
@@ -124,9 +127,10 @@ class Func(NotAValue, Generic[*Ts]):
     @public
     def untyped(name: str, arity: int, *, default: object = undef) -> UntypedFunc:
         """A function of any arity that takes and gives any values."""
-        if type(arity) is not int or arity < 0:
+        count = whole_number(arity, 0)
+        if count is None:
             raise Fault(f"an arity is a whole number from 0 up, not {arity!r}")
-        return function_of(_symbol(name, arity, None, ANY, default, False))
+        return function_of(_symbol(name, count, None, ANY, default, False))
 
     # fmt: off
     @overload
@@ -230,14 +234,18 @@ class Table(Rule):
 
     def __init__(self, symbol: Symbol, entries: FrozenMap) -> None:
         keys = key_sort(symbol)
-        for key, value in entries._entries.items():
+        for key, value in zip(
+            map(value_of, entries.entries), entries.entries.values(), strict=True
+        ):
             if not admits(keys, key) or key is undef or (symbol.arity != 1 and undef in key):
-                raise Fault(
+                fault = Fault(
                     f"a key of {symbol} must be {keys}, not {brief(key)}",
                     "a key is the value itself for arity 1, and a tuple for any other arity",
                 )
+                raise about(fault, keys, key)
             if not admits(symbol._sort, value):
-                raise Fault(f"a value of {symbol} must be {symbol._sort}, not {brief(value)}")
+                fault = Fault(f"a value of {symbol} must be {symbol._sort}, not {brief(value)}")
+                raise about(fault, symbol._sort, value)
         self._symbol, self._entries, self._source = symbol, entries, caller()
 
     @property

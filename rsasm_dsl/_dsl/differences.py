@@ -26,7 +26,7 @@ from .._trees.tree import Tree
 from .._values.atoms import undef
 from .._values.errors import Fault
 from .._values.source import caller
-from .._values.stack import roomy
+from .._values.stack import deep
 from .._values.text import brief, shorten
 from .building import TermBase, checked_rule, checked_term
 from .rules import Rule
@@ -55,6 +55,7 @@ def _term(plan: Plan, done: dict[int, Any]) -> Any:
     return done[id(plan)]
 
 
+@deep
 def _new_term(plan: Plan, done: dict[int, Any]) -> Any:
     if isinstance(plan, Tree):
         return constant(plan)
@@ -73,14 +74,12 @@ def _new_term(plan: Plan, done: dict[int, Any]) -> Any:
     return built if tree.name is None else call(operators.NAMED, built, tree.name)
 
 
-@roomy
 def difference_term(old: Any, new: Any) -> Any:
     _expect_trees("diff", old, new)
     alignment = Alignment(old)
     return checked_term(_term(alignment.plan(new, alignment.root), {}))
 
 
-@roomy
 def patch_rule(location: Any, old: Any, new: Any) -> Tree:
     code = location._code if isinstance(location, TermBase) else None
     if code is None or not is_location(code):

@@ -13,9 +13,9 @@ from .._syntax.scope import substitute
 from .._syntax.sorts import instance_of
 from .._trees.tree import Tree, with_children
 from .._values.atoms import Fresh
+from .._values.entry import public
 from .._values.errors import Fault
 from .._values.source import Source, caller
-from .._values.stack import public
 from .._values.text import shorten
 from .binding import bind, rule_body, term_body
 from .building import checked_rule, to_domain

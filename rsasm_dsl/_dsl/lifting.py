@@ -6,15 +6,19 @@ import functools
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol, TypeVar, overload
 
-from .._background.functions import signature_of, undecorated, user_operator
-from .._syntax.operator import Operator
+from .._background.keywords import KEYWORD
+from .._background.user_functions import UserFunction
+from .._syntax.inference import expect
+from .._syntax.operator import Operator, stand_for
+from .._syntax.sorts import Sort, admits
 from .._trees.tree import Tree, make_tree
 from .._values.atoms import Undef, undef
+from .._values.entry import public
 from .._values.errors import Fault
 from .._values.freezing import freeze
 from .._values.source import caller
-from .._values.stack import public
-from .building import application, holds_terms, limited
+from .building import application, checked_term, holds_terms, limited, to_term
+from .locations import Shared
 from .term_types import Operand
 from .terms import Term, term_of
 
@@ -66,22 +70,73 @@ def placed_here(result: Any) -> Any:
     return make_tree(result.label, result.children, result.value, result.name, caller())
 
 
-def positional(
-    operator: Operator, args: tuple[Any, ...], kwargs: dict[str, Any]
-) -> tuple[Any, ...]:
+def arguments_for(
+    function: UserFunction, args: tuple[Any, ...], kwargs: dict[str, Any]
+) -> list[Any]:
+    """A call's arguments by position as far as they can be, and then as keywords."""
     if not kwargs:
-        return args
+        return list(args)
     try:
-        bound = signature_of(operator).bind(*args, **kwargs)
+        bound = function.signature.bind(*args, **kwargs)
     except TypeError as error:
-        raise Fault(f"{operator} cannot be called like this: {error}") from None
-    bound.apply_defaults()
-    if not kwargs.keys().isdisjoint(bound.kwargs):
-        raise Fault(
-            f"{operator} is given a keyword-only argument, and an operator has none",
-            "make it an ordinary parameter",
-        )
-    return bound.args
+        raise Fault(f"{function.name} cannot be called like this: {error}") from None
+    for name, parameter in function.signature.parameters.items():
+        is_positional = parameter.kind < parameter.VAR_POSITIONAL
+        if is_positional and name not in bound.arguments:
+            if not _is_argument(parameter.default, function.keyword_sort(name)):
+                break
+            bound.arguments[name] = parameter.default
+    return [*bound.args, *[_keyword(function, *named) for named in sorted(bound.kwargs.items())]]
+
+
+def _is_argument(default: Any, sort: Sort) -> bool:
+    """Whether a default could be passed like any other argument, as `None` could not."""
+    try:
+        return default is not undef and admits(sort, freeze(default))
+    except Fault:
+        return False
+
+
+def _keyword(function: UserFunction, name: str, argument: Any) -> Any:
+    (argument,) = collected((argument,))
+    expect(to_term(argument), function.keyword_sort(name), f"argument {name} of {function.name}")
+    return apply(KEYWORD, name, argument)
+
+
+def builder_for(function: UserFunction) -> Callable[..., Any]:
+    operator = function.operator()
+
+    @public
+    @functools.wraps(function.function)
+    def call(*args: Any, **kwargs: Any) -> Any:
+        return apply(operator, *arguments_for(function, args, kwargs))
+
+    return stand_for(operator, call)
+
+
+def shared_builder_for(operator: Operator) -> Callable[..., Any]:
+    function = operator.user_function
+    assert isinstance(function, UserFunction)
+
+    @public
+    @functools.wraps(function.function)
+    def update(*operands: Any, **named: Any) -> Any:
+        return shared(operator, *arguments_for(function, (None, *operands), named)[1:])
+
+    return stand_for(operator, update)
+
+
+def shared(operator: Operator, *operands: Any) -> Shared[Any]:
+    return Shared(operator, tuple([checked_term(to_term(each)) for each in collected(operands)]))
+
+
+def raised_operator(operator: Operator) -> Callable[..., Any]:
+    """The function that an operator was dropped from."""
+    function = operator.user_function
+    if isinstance(function, UserFunction):
+        return shared_builder_for(operator) if operator.sharing else builder_for(function)
+    build = shared if operator.sharing else apply
+    return stand_for(operator, public(lambda *arguments: build(operator, *arguments)))
 
 
 class Background1(Protocol[A_contra, R_co]):
@@ -141,12 +196,4 @@ def background(function: Callable[..., Any]) -> Any:
     run time, and it gives `undef` without being called if an argument is `undef`. One that returns
     `drop(rule)` generates rules while a machine runs.
     """
-    operator = user_operator(undecorated(function))
-
-    @public
-    @functools.wraps(function)
-    def call(*args: Any, **kwargs: Any) -> Any:
-        return apply(operator, *positional(operator, args, kwargs))
-
-    call._operator = operator  # type: ignore[attr-defined]
-    return call
+    return builder_for(UserFunction(function))

@@ -10,10 +10,10 @@ from .._syntax.operator import Operator
 from .._syntax.printing import term_text
 from .._syntax.shapes import read_term, rule_tree, split_location
 from .._values.atoms import Undef
+from .._values.entry import public
 from .._values.errors import Fault
 from .._values.freezing import NotAValue
 from .._values.source import caller
-from .._values.stack import public
 from . import traps
 from .building import checked_rule, checked_term, to_term
 from .rules import Rule, rule_of

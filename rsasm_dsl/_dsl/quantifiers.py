@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 from .._syntax.inference import domain_sort, expect_quantified_body
-from .._values.stack import public
+from .._values.entry import public
 from .binding import bind, term_body
 from .building import form_term, to_domain
 from .forms import Condition

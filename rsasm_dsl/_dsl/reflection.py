@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING, Any, TypeVar, overload
 from .._syntax.checking import check_rule, placed
 from .._syntax.code import SELF_SYMBOL, Code, Symbol, is_location
 from .._syntax.inference import SYMBOL, sort_of
+from .._syntax.operator import Operator, operator_of
 from .._syntax.quoting import as_term, check_holes
 from .._syntax.scope import facts
 from .._syntax.shapes import rule_tree
 from .._syntax.sorts import TREE, overlaps, sequence_of, union, within
 from .._trees.node import Node
 from .._trees.tree import Tree
+from .._values.entry import public
 from .._values.errors import Fault, MalformedRuleError
 from .._values.freezing import freeze
 from .._values.source import caller
-from .._values.stack import public, roomy
 from .building import (
     checked_rule,
     checked_term,
@@ -27,9 +28,10 @@ from .building import (
     to_term,
 )
 from .declarations import Func, Var, function_of
+from .lifting import raised_operator
 from .locations import Loc, location
 from .rules import Rule, Rules, block, rule_of
-from .terms import Term, term_of, wrap
+from .terms import Term, or_field, term_of, wrap
 
 T = TypeVar("T")
 _RULE_VALUES = union([TREE, sequence_of(TREE)])
@@ -49,14 +51,17 @@ class Raised(Loc[Any]):
     def _is_code(self) -> bool:
         return sort_of(self._code.args[0]).kind == "code"
 
+    @or_field
     def keys(self) -> Term[frozenset[Any]]:
         """The term for the keys of the raised function."""
         return function_of(self._code).keys()
 
+    @or_field
     def given(self, mapping: Any) -> Rule:
         """The rule that assigns a table to the raised function."""
         return function_of(self._code).given(mapping)
 
+    @or_field
     @public
     def named(self, name: str) -> Rule:
         """The raised rule, with a name."""
@@ -133,11 +138,7 @@ def drop(thing: Any, /) -> Any:
     """
     if isinstance(thing, (Tree, Code, Node)):
         return thing
-    return getattr(thing, "_operator", None) if _is_operator(thing) else _syntax(thing)
-
-
-def _is_operator(thing: Any) -> bool:
-    return hasattr(thing, "__name__") and hasattr(thing, "_operator")
+    return operator_of(thing) or _syntax(thing)
 
 
 @overload
@@ -159,7 +160,7 @@ def quote(thing: Any, /) -> Term[Any]:
     """
     # A list of rules is often built by a filter, and is no tuple just because nothing passed.
     body = block([]) if type(thing) is list and not thing else _syntax(thing)
-    roomy(check_holes)(body)
+    check_holes(body)
     return term_of(form_term("quote", body))
 
 
@@ -182,6 +183,8 @@ def _raised(form: str, thing: Any) -> Any:
         return rule_of(value)
     if isinstance(value, Symbol):
         return function_of(value) if value.arity else _variable(value)
+    if isinstance(value, Operator):
+        return raised_operator(value)
     if not isinstance(value, (Code, Node)):
         return value
     code = as_term(value)
@@ -208,9 +211,11 @@ class Nullary(Var[Any]):
     def __getitem__(self, key: Any) -> Any:
         return self if type(key) is tuple and not key else super().__getitem__(key)
 
+    @or_field
     def keys(self) -> Term[frozenset[Any]]:
         return function_of(self._code).keys()
 
+    @or_field
     def given(self, mapping: Any) -> Rule:
         return function_of(self._code).given(mapping)
 
@@ -231,8 +236,9 @@ def raise_(value: T, /) -> T: ...
 def raise_(value: Any, /) -> Any:
     """Turn a value into syntax: the inverse of `drop`.
 
-    A `Tree` gives a rule, a `Code` a term, a `Symbol` a function, a `Node` a sublocation, and any
-    other value a constant. Given a term, it raises that term's value whenever the rule runs.
+    A `Tree` gives a rule, a `Code` a term, a `Symbol` a function, a `Node` a sublocation, a dropped
+    background function or operator of `op` that function, and any other value a constant. Given a
+    term, it raises that term's value whenever the rule runs.
     """
     return _raised("raise", value)
 

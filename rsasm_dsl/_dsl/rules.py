@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from .._syntax.printing import rule_summary, rule_text
 from .._syntax.shapes import rule_list
 from .._trees.tree import Tree, with_name
+from .._values.entry import public
 from .._values.errors import Fault
 from .._values.freezing import NotAValue
 from .._values.source import caller
-from .._values.stack import public, roomy
 from .._values.text import brief, shorten
 from . import traps
 from .building import TermBase, checked_rule, limited, refuse_leaks
@@ -101,7 +101,6 @@ def flattened(things: Iterable[Any]) -> Iterator[Rule]:
             raise _not_a_rule(thing)
 
 
-@roomy
 def _not_a_rule(thing: Any) -> Fault:
     if isinstance(thing, TermBase):
         return Fault(

@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Any, LiteralString, TypeVar, overload
 
 from .._background import term_operators as operators
 from .._background.fields import FIELD, fields_of
+from .._syntax.code import make_code
 from .._syntax.inference import sort_of
 from .._syntax.operator import Operator
 from .._syntax.printing import term_text
 from .._syntax.sorts import ANY, TREE, Sort
 from .._values.atoms import Undef
+from .._values.entry import public
 from .._values.errors import Fault
 from .._values.source import Source, caller
-from .._values.stack import public
 from . import traps
 from .building import application, checked_term, form_term, to_domain, to_term
 from .term_types import MixedTuple, Operand, TermOperators
@@ -28,6 +29,7 @@ B = TypeVar("B")
 C = TypeVar("C")
 Word = TypeVar("Word", bound=LiteralString)
 T_co = TypeVar("T_co", covariant=True)
+Method = TypeVar("Method", bound=Callable[..., Any])
 TermT = TypeVar("TermT", bound="Term[Any]")
 
 
@@ -37,6 +39,28 @@ def _method(operator: Operator) -> Callable[..., Term[Any]]:
 
 def _both_ways(operator: Operator) -> tuple[Callable[..., Term[Any]], Callable[..., Term[Any]]]:
     return _method(operator), public(lambda b, a: term_of(application(operator, a, b)))
+
+
+class _MethodOrField:
+    """Or `player.is_in == True` would compare a method, and be false in silence."""
+
+    def __init__(self, method: Callable[..., Any]) -> None:
+        self._method = method
+
+    def __get__(self, term: Term[Any] | None, cls: type) -> Any:
+        if term is None:
+            return self._method
+        name, sort = self._method.__name__, sort_of(term._code)
+        if sort != ANY and name not in fields_of(sort):
+            return functools.partial(self._method, term)
+        field = wrap(_CallableField, make_code(FIELD.form, (term._code, name), FIELD, caller()))
+        field._call = functools.partial(self._method, term)
+        return field
+
+
+def or_field(method: Method) -> Method:
+    """Mark a method of terms whose name a record's field may have too."""
+    return _MethodOrField(method)  # type: ignore[return-value]
 
 
 @traps.refusing(traps.TERM)
@@ -86,6 +110,7 @@ class Term(TermOperators[T_co]):
                 raise Fault(f"the term {self} cannot be sliced", "slice in a @background function")
             return term_of(application(operators.ITEM, self, index))
 
+        @or_field
         @public
         def is_in(self, collection):
             """The term that says whether this value is in a set, tuple, map, range or `Enum`."""
@@ -119,6 +144,14 @@ class Term(TermOperators[T_co]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return wrap, (type(self).__base__, self._code)
+
+
+class _CallableField(Term[Any]):
+    __slots__ = ("_call",)
+    _call: Callable[..., Any]
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self._call(*args, **kwargs)
 
 
 def _other_ways(sort: Sort) -> str:

@@ -7,21 +7,25 @@ from typing import Any
 
 from .._background.shared_operators import EXTENDS
 from .._syntax.code import SELF_SYMBOL, Symbol
+from .._syntax.namesakes import about
 from .._syntax.operator import Operator
 from .._syntax.sorts import ANY, admits
 from .._trees.node import describe_path
 from .._trees.tree import Path, Tree, replace_at, subtree_at, with_children, with_name
 from .._values.atoms import undef
+from .._values.entry import is_interruption
 from .._values.errors import ClashError, EvaluationError, Fault, RsasmError
+from .._values.sameness import same
+from .._values.stack import deep
 from .._values.text import brief
 from .failures import operator_fault
-from .store import Store, location_text, unchanged
+from .store import Store, location_text
 from .updates import Change, Update, origin
 
 
 def _in_order(old: Any, *updates: Update) -> Any:
     for update in updates:
-        old = _shared_result(old, [update])
+        old = _edited(old, [update], len(update[2]))
     return old
 
 
@@ -32,6 +36,15 @@ IN_ORDER.recipe = lambda _: (_in_order_again, ())
 
 def _in_order_again() -> Operator:
     return IN_ORDER
+
+
+BECOMES = Operator("becomes", lambda _, new: new, lambda _: ANY)
+"""What a SEQ made of a node by shared updates of several kinds. It merges with no other."""
+BECOMES.recipe = lambda _: (_becomes_again, ())
+
+
+def _becomes_again() -> Operator:
+    return BECOMES
 
 
 class Conflict(Exception):
@@ -56,7 +69,7 @@ def collapse(updates: Sequence[Update], store: Store) -> list[Change]:
                 new = collapsed(old, group)
             except Conflict as conflict:
                 raise _clash(conflict, old, store) from None
-        differs = old is not new and ((bool(path) and len(group) == 1) or bool(old != new))
+        differs = old is not new and ((bool(path) and len(group) == 1) or not same(old, new))
         if not differs and symbol is SELF_SYMBOL:
             new = old  # keeps its source lines and its compiled code
         changes.append((symbol, key, old, new, differs, group))
@@ -78,12 +91,14 @@ def collapsed(old: Any, group: Sequence[Update]) -> Any:
 
 
 def wrong_value(symbol: Symbol, key: Any, value: Any) -> Fault:
-    return Fault(
+    fault = Fault(
         f"{location_text(symbol, key)} must be {symbol._sort}, but would become {brief(value)}",
         f"give it a value of that type, or change the declaration of {symbol}",
     )
+    return about(fault, symbol._sort, value)
 
 
+@deep
 def _merged(old: Any, group: Sequence[Update], depth: int) -> Any:
     """The new value of the node at `depth` on the path that all these updates share."""
     assigned = [u for u in group if len(u[2]) == depth and u[3] is None]
@@ -91,7 +106,7 @@ def _merged(old: Any, group: Sequence[Update], depth: int) -> Any:
         return _edited(old, group, depth)
     first = assigned[0]
     for other in assigned[1:]:
-        if not unchanged(first[4], other[4]):
+        if not same(first[4], other[4]):
             raise Conflict(first, other, "guard them so that one fires, or use op or SEQ")
     if len(assigned) < len(group):
         others = [u for u in group if len(u[2]) > depth or u[3] is not None]
@@ -143,6 +158,7 @@ def not_a_tree(value: Any) -> Fault:
     )
 
 
+@deep
 def _expect_agreement(
     assignment: Update, value: Any, old: Any, others: Sequence[Update], depth: int
 ) -> None:
@@ -150,7 +166,7 @@ def _expect_agreement(
     remedy = "an assignment must agree with every other update of that location: drop one of them"
     if any(len(update[2]) == depth for update in others):
         result = _merged(old, others, depth)
-        if not unchanged(value, result):
+        if not same(value, result):
             raise Conflict(assignment, others[0], remedy, result)
         return
     for index, updates in _below(others, depth).items():
@@ -183,7 +199,7 @@ def _shared_result(old: Any, updates: Sequence[Update]) -> Any:
     except Conflict:
         raise
     except Exception as error:
-        if isinstance(error, RsasmError) and error._rule is not None:
+        if is_interruption(error) or (isinstance(error, RsasmError) and error._rule is not None):
             raise
         what = f"the shared update of {location_text(symbol, key)}"
         culprit = _first_to_fail(old, updates)
@@ -196,7 +212,9 @@ def _first_to_fail(old: Any, updates: Sequence[Update]) -> Any:
     for update in flat if len(flat) > 1 else ():
         try:
             update[3].function(old, *update[4])  # type: ignore[union-attr]
-        except Exception:
+        except Exception as error:
+            if is_interruption(error):
+                raise
             return update
     return flat[0]
 
@@ -211,15 +229,24 @@ def _merge(old: Any, updates: Sequence[Update]) -> Any:
         rival = bundles[1][0] if bundle is bundles[0] else first
         claims = []
         for update in bundle:
-            if update[3].sharing.family != sharing.family:
+            if not (sharing and update[3].sharing) or update[3].sharing.family != sharing.family:
                 raise Conflict(rival, update, remedy)
             claims += [(slot, (d, update)) for slot, d in update[3].sharing.claims(old, update[4])]
         for slot, (demand, update) in dict(claims).items() if sharing.overrides else claims:
             earlier, claimant = demands.setdefault(slot, (demand, update))
-            if earlier != demand:
+            if not same(earlier, demand):
                 is_own = any(claimant is member for member in bundle)
                 raise Conflict(rival if is_own else claimant, update, remedy)
-    return sharing.merge(old, [update[3:5] for bundle in bundles for update in bundle])
+    return sharing.merge(old, [update[3:5] for update in in_merge_order(old, updates)])
+
+
+def in_merge_order(old: Any, updates: Sequence[Update]) -> list[Any]:
+    """Shared updates that collapse, so that to apply them one by one gives their collapse."""
+    flat: list[Any] = list(members(updates))
+    sharing = flat[0][3].sharing
+    if len(updates) == 1 or sharing.order is None:
+        return flat
+    return [flat[index] for index in sharing.order(old, [update[3:5] for update in flat])]
 
 
 def _failure(fault: Fault, rule: Tree) -> EvaluationError:

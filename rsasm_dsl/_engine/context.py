@@ -10,6 +10,7 @@ from .._syntax.checking import check_rule, check_term, including, placed, refuse
 from .._syntax.code import SELF_SYMBOL, Code, Symbol, make_symbol
 from .._syntax.inference import key_sort, wrong_arity
 from .._syntax.names import part_index
+from .._syntax.namesakes import about
 from .._syntax.operator import Operator
 from .._syntax.quoting import as_rule
 from .._syntax.shapes import LISTS, takes_tuples, wrapped
@@ -17,15 +18,16 @@ from .._syntax.signature import Signature, entry_tree
 from .._syntax.sorts import admits
 from .._trees.node import Node, node_at
 from .._trees.tree import Path, Tree, subtree_at, with_name
-from .._values import limits
 from .._values.atoms import Fresh, undef
-from .._values.errors import Fault, LimitError, MalformedRuleError
+from .._values.errors import Fault, MalformedRuleError
 from .._values.source import Stamp
+from .._values.stack import deep
 from .._values.text import brief
 from .choices import Choices
 from .collapse import not_a_tree, wrong_value
 from .store import Store, location_text
 from .updates import Update, stamped
+from .work import Work
 
 Place = tuple[Symbol, Any, Path]
 """A location, as its symbol and key, and the path to a sublocation of it."""
@@ -45,7 +47,8 @@ class Context:
         self.updates: list[Update] = []
         self.reserve = store.reserve
         self.fresh: tuple[Symbol, ...] = ()  # from the NEW_FUNCs around the running rule
-        self.draws = self.rounds = self.raise_depth = 0
+        self.draws = 0
+        self.work = Work(store.max_work)
         self.chose = False  # whether some CHOOSE had several candidates
         self.is_input = False  # whether the rule may write monitored functions
 
@@ -62,11 +65,12 @@ class Context:
         if any(item is undef for item in (*items, *arguments)):
             return undef
         if not admits(key_sort(symbol), key):
-            raise Fault(
+            fault = Fault(
                 f"a key of {symbol} must be {key_sort(symbol)}, not {brief(key)}",
                 f"give arguments of the declared types, or change the declaration of {symbol}",
             )
-        return key
+            raise about(fault, key_sort(symbol), key)
+        return symbol._key(key)
 
     def part(self, name: Any) -> Place:
         return SELF_SYMBOL, (), part_index(self.tables["self"][()]).path(name)
@@ -78,7 +82,7 @@ class Context:
                 "take it from the location itself, as in trees.nodes(doc) or trees.root(SELF)",
             )
         symbol, key = node._home
-        if self.store.read(symbol, key) != node._top:
+        if self.store.read(self.checked(symbol), key) != node._top:
             raise Fault(
                 f"{node} is stale: it is from an earlier value of {location_text(symbol, key)}",
                 "find the node again in the step that uses it, or name it and use SELF.part",
@@ -188,23 +192,8 @@ class Context:
             raise MalformedRuleError(problem, fault.remedy) from None
         return value
 
-    def deeper(self) -> None:
-        self.raise_depth += 1
-        if self.raise_depth > limits.RAISE_DEPTH:
-            raise LimitError(
-                f"raise_ is nested more than {limits.RAISE_DEPTH:,} deep",
-                "give the recursion a case that ends it; a call sees a change only within a SEQ",
-            )
 
-    def next_round(self) -> None:
-        self.rounds += 1
-        if self.rounds > limits.WHILE_ROUNDS:
-            raise LimitError(
-                f"WHILE has run more than {limits.WHILE_ROUNDS:,} rounds in one step",
-                "make the guard false at some point, or write IF and take one round a step",
-            )
-
-
+@deep
 def _stamp_all(hedge: tuple[Any, ...], stamp: Stamp) -> tuple[Any, ...]:
     return tuple(
         with_name(piece, piece.name, stamp)

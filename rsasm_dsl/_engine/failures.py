@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._syntax.operator import Operator
+from .._values.entry import is_interruption
 from .._values.errors import Fault, LimitError
 from .._values.source import is_ours
-from .._values.stack import filled_by_us
 from .._values.text import brief
 
 
 def operator_fault(error: Exception, what: str, operator: Operator, values: Sequence[Any]) -> Fault:
-    """The fault to report for an exception in an operator. Limits are no fault of the operator."""
-    if isinstance(error, LimitError) or (isinstance(error, RecursionError) and filled_by_us(error)):
+    """The fault to report for an exception in an operator. A limit or a signal passes through."""
+    if isinstance(error, LimitError) or is_interruption(error):
         raise error
     shown = [brief(value, 80) for value in values]
     call = operator.notation.format(*shown) or f"{operator}({', '.join(shown)})"

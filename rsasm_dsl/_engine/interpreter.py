@@ -10,6 +10,7 @@ from .._syntax.shapes import listed, target
 from .._trees.tree import Tree
 from .._values.atoms import undef
 from .._values.errors import EvaluationError, Fault, LimitError, RsasmError
+from .._values.stack import deep
 from .._values.text import brief
 from .context import Place
 from .sequencing import Rounds
@@ -19,7 +20,7 @@ from .term_interpreter import TermInterpreter, Variables
 class Interpreter(TermInterpreter):
     """Each method adds the updates of one rule form to `self.updates`."""
 
-    def rule(self, tree: Tree, variables: Variables) -> None:
+    def interpret(self, tree: Tree, variables: Variables) -> None:
         try:
             _FORMS[tree.label](self, tree, variables)
         except Fault as fault:
@@ -28,7 +29,8 @@ class Interpreter(TermInterpreter):
             blamed(error, tree)
             raise
 
-    interpret = rule  # where a subclass that overrides `rule` finds this one
+    rule = deep(interpret)
+    """For a rule below another: the unit that a subclass may compile, or watch."""
 
     def update(self, tree: Tree, variables: Variables) -> None:
         place = self._target(tree, variables)
@@ -93,22 +95,24 @@ class Interpreter(TermInterpreter):
         self.rule(body, {**variables, variable.value.value: self.fresh_value()})
 
     def seq(self, tree: Tree, variables: Variables) -> None:
-        rounds = Rounds(self.store, self.fresh)
+        rounds = Rounds(self.store, self.fresh, self.work)
         for child in tree.children:
             rounds.apply(self.updates_of(child, variables))
         self.updates.extend(rounds.finish())
 
     def while_(self, tree: Tree, variables: Variables) -> None:
         guard, body = tree.children
-        rounds = Rounds(self.store, self.fresh)
+        rounds = Rounds(self.store, self.fresh, self.work)
+        self.work.enter_loop()
         while self.holds(guard.value, variables):
-            self.next_round()
+            self.work.add(1)
             draws = self.draws
             if not rounds.apply(self.updates_of(body, variables)) and draws == self.draws:
                 raise LimitError(
                     f"WHILE {brief(guard.value)} would never end: a round changes nothing",
                     "let the body change what the guard reads",
                 )
+        self.work.loops -= 1
         self.updates.extend(rounds.finish())
 
     def updates_of(self, tree: Tree, variables: Variables) -> list[Any]:
@@ -139,13 +143,13 @@ class Interpreter(TermInterpreter):
                 "store a rule there first, such as quote(SKIP)",
             )
         rule = self.checked(value)
-        self.deeper()
+        self.work.enter_raised()
         try:
             self.rule(rule, {})
         except RsasmError as error:
             error._raised_by = tree
             raise
-        self.raise_depth -= 1
+        self.work.leave_raised()
 
 
 def blamed(error: RsasmError, tree: Tree) -> RsasmError:

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from .._background.shared_operators import LEFT_EXTEND, RIGHT_EXTEND
+from .._background.shared_operators import EXTENDS, LEFT_EXTEND, RIGHT_EXTEND
 from .._syntax.code import Symbol
 from .._trees.algebra import concat
-from .._trees.tree import Path, Tree
-from .collapse import IN_ORDER, members
+from .._trees.tree import Path, Tree, subtree_at
+from .._values.sameness import identical
+from .collapse import BECOMES, IN_ORDER, in_merge_order
 from .rewriting import settle
 from .store import Store, Table
 from .updates import FIELDS, Update
+from .work import Work
 
 
 class _Effect:
@@ -41,22 +43,41 @@ class _Effect:
             tree = tree.children[index]
         return effect
 
-    def absorb(self, update: Update) -> None:
-        _, _, path, operator, operands, self.rule = update
-        if operator is LEFT_EXTEND:
-            self.left += len(concat(*operands))
-        elif operator is RIGHT_EXTEND:
-            self.right += len(concat(*operands))
-        elif operator is None or path:
+    def absorb_all(self, old: Any, updates: Sequence[Update]) -> None:
+        """Take in one round's updates of this location."""
+        if len(updates) == 1 and not updates[0][2]:
+            self.absorb(old, updates)
+            return
+        by_path: dict[Path, list[Update]] = {}
+        for update in updates:
+            by_path.setdefault(update[2], []).append(update)
+        # All the paths of a round refer to the tree before it, so find them before any shift.
+        reached = [self.reach(path, old, alike[0][5]) for path, alike in by_path.items()]
+        for effect, (path, alike) in zip(reached, by_path.items(), strict=True):
+            if effect is not None:
+                effect.absorb(subtree_at(old, path), alike)
+
+    def absorb(self, old: Any, updates: Sequence[Update]) -> None:
+        """Take in one round's updates of this very node."""
+        self.rule = updates[-1][5]
+        if updates[0][3] is None or any(update[3] is None for update in updates):
             self.assigned = True
+        elif updates[0][3] in EXTENDS:
+            for _, _, _, operator, operands, _ in updates:
+                self.left += len(concat(*operands)) * (operator is LEFT_EXTEND)
+                self.right += len(concat(*operands)) * (operator is RIGHT_EXTEND)
         elif not self.assigned:
-            self.shared.extend(members([update]))
+            self.shared += in_merge_order(old, updates)
 
     def updates(self, symbol: Symbol, key: Any, path: Path, final: Any) -> Iterator[Update]:
-        if self.assigned or (self.shared and (self.left or self.right or self.below)):
+        if self.assigned:
             yield symbol, key, path, None, final, self.rule
+        elif self.shared and (self.left or self.right or self.below):
+            yield symbol, key, path, BECOMES, (final,), self.rule
         elif self.shared:
-            yield symbol, key, path, IN_ORDER, tuple(self.shared), self.rule
+            # An extend further up may have moved the node since the first round.
+            shared = tuple([(*u[:2], path, *u[3:]) for u in self.shared] if path else self.shared)
+            yield symbol, key, path, IN_ORDER, shared, self.rule
         else:
             if self.left:
                 yield symbol, key, path, LEFT_EXTEND, final.children[: self.left], self.rule
@@ -67,28 +88,26 @@ class _Effect:
 class Rounds:
     """Applies each round to the store, and takes them all back at the end."""
 
-    def __init__(self, store: Store, fresh: Sequence[Symbol]) -> None:
+    def __init__(self, store: Store, fresh: Sequence[Symbol], work: Work) -> None:
         self.store = store
         self.fresh = fresh
+        self.work = work
         self.mark = len(store.journal)
         self.effects: dict[tuple[str, Any], tuple[Symbol, _Effect]] = {}
 
     def apply(self, updates: Sequence[Update]) -> bool:
-        """Gives whether the round changed anything."""
-        changed = False
-        for symbol, key, old, new, differs, group in settle(updates, self.store, self.fresh):
-            changed = changed or differs
+        """Gives whether the round changed anything that a rule could see, such as 0.0 to -0.0."""
+        changed, store, work = False, self.store, self.work
+        for symbol, key, old, new, differs, group in settle(updates, store, self.fresh):
+            if work.is_counting:
+                work.add_growth(symbol, old, new, group)
             if (symbol.name, key) in self.effects:
-                self.store.put(symbol, key, new)  # the journal has its first value already
+                store.put(symbol, key, new)  # the journal has its first value already
             else:
-                self.store.write(symbol, key, new)
+                store.write(symbol, key, new)
                 self.effects[symbol.name, key] = symbol, _Effect(group[0][5])
-            top = self.effects[symbol.name, key][1]
-            # All the paths of a round refer to the tree before it, so find them before any shift.
-            reached = [top.reach(update[2], old, update[5]) for update in group]
-            for effect, update in zip(reached, group, strict=True):
-                if effect is not None:
-                    effect.absorb(update)
+            changed = changed or differs or not identical(old, store.read(symbol, key))
+            self.effects[symbol.name, key][1].absorb_all(old, group)
         return changed
 
     def finish(self) -> list[Update]:
@@ -106,14 +125,17 @@ class Rounds:
 
 
 def net_updates(fields: list[Any], finals: dict[str, Table]) -> list[Any]:
-    """What `Rounds` would give for updates of whole locations, in the flat form of a log."""
+    """What `Rounds` would give for updates of whole locations, in the flat form of a log.
+
+    The updates of each round must add up in any order.
+    """
     effects: dict[tuple[str, Any], tuple[Symbol, _Effect]] = {}
     for start in range(0, len(fields), FIELDS):
         update: Any = tuple(fields[start : start + FIELDS])
         location = update[0].name, update[1]
         if location not in effects:
             effects[location] = update[0], _Effect(update[5])
-        effects[location][1].absorb(update)
+        effects[location][1].absorb(None, [update])
     return [
         field
         for (name, key), (symbol, effect) in effects.items()

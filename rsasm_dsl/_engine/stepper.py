@@ -38,7 +38,8 @@ class Stepper:
         self.engine = ENGINES[engine]
         self.loops = Loops(self.engine) if issubclass(self.engine, CompileWhenHot) else None
         self.halted = False
-        self.verified = steps  # the last step after which the invariants were checked
+        self.verified = -1  # the last step after which the invariants were checked
+        self.reported: tuple[int, str] | None = None  # the step and name of the last one broken
         self.log: Log | None = None
         self.unsaved: tuple[Any, ...] | None = None  # how to read a compiled loop's locals
 
@@ -71,8 +72,9 @@ class Stepper:
         if self.verified != self.steps:
             for name, term in self.invariants:
                 error = broken_invariant(name, term, self.store, self.engine)
-                if error is not None:
+                if error is not None and self.reported != (self.steps, name):
                     self.verified = error.step = self.steps
+                    self.reported = self.steps, name
                     raise error
             self.verified = self.steps
 

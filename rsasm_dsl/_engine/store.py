@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from enum import Enum
 from typing import Any
 
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.signature import Signature, signature_of
 from .._trees.tree import Tree
-from .._values.structure import identical
+from .._values import limits
+from .._values.atoms import Value
+from .._values.containers import FrozenMap
+from .._values.sameness import Key, identical, key_in, same, value_of
 from .._values.text import show
 
-Table = dict[Any, Any]
-ABSENT: Any = object()
+Table = dict[Key, Value]
+
+
+class _Absent(Enum):  # so that it is itself again after pickling
+    ABSENT = 0
+    __hash__ = object.__hash__
+
+
+ABSENT: Any = _Absent.ABSENT
 
 
 class Store:
@@ -22,11 +33,14 @@ class Store:
     journal until their step is complete, so that any interruption can be undone.
     """
 
-    __slots__ = ("journal", "reserve", "tables")
+    __slots__ = ("journal", "max_work", "reserve", "tables")
 
-    def __init__(self, tables: dict[str, Table], reserve: int = 0) -> None:
+    def __init__(
+        self, tables: dict[str, Table], reserve: int = 0, max_work: int = limits.WORK
+    ) -> None:
         self.tables: dict[str, Table] = defaultdict(dict, tables)
         self.reserve = reserve  # how many values and symbols the reserve has given out
+        self.max_work = max_work  # that of its machine, which terms that recurse need too
         self.journal: list[tuple[Table, Any, Any]] = []
 
     @staticmethod
@@ -45,21 +59,21 @@ class Store:
         return self.tables[symbol.name].get(key, symbol._default)
 
     def put(self, symbol: Symbol, key: Any, value: Any) -> None:
-        """Write for good. A variable keeps the very value: True does not become an `init` of 1."""
-        default = symbol._default
-        if unchanged(default, value) and (
-            symbol.arity or default is value or identical(default, value)
-        ):
-            self.tables[symbol.name].pop(key, None)
-        else:
+        """Write for good."""
+        if needs_entry(symbol, value):
             self.tables[symbol.name][key] = value
+        else:
+            self.tables[symbol.name].pop(key, None)
 
     def write(self, symbol: Symbol, key: Any, value: Any) -> None:
         """Write so that `roll_back` can undo it."""
-        self.note(self.tables[symbol.name], key)
+        self.note(symbol, key)
         self.put(symbol, key, value)
 
-    def note(self, table: Table, key: Any) -> None:
+    def note(self, symbol: Symbol, key: Any) -> None:
+        table = self.tables[symbol.name]
+        if not symbol._has_plain_keys and key in table:
+            key = key_in(table, key)
         self.journal.append((table, key, table.get(key, ABSENT)))
 
     def roll_back(self, mark: int = 0) -> None:
@@ -67,33 +81,38 @@ class Store:
         journal = self.journal
         while len(journal) > mark:
             table, key, old = journal[-1]
-            if old is ABSENT:
-                table.pop(key, None)
-            else:
+            table.pop(key, None)  # it may have come back as 1.0 where it was 1
+            if old is not ABSENT:
                 table[key] = old
             journal.pop()
 
-    def essence(self) -> dict[str, Table]:
-        """The tables as states compare them: without what equals its default."""
+    def filled_tables(self) -> dict[str, Table]:
+        # A copy, since a reader in another thread may add an empty table.
+        return {name: table for name, table in self.tables.copy().items() if table}
+
+    def essence(self) -> FrozenMap:
+        """The state as one value: its tables, without what is the same as its default."""
         signature, essence = self.signature, {}
-        for name, table in self.tables.items():
+        for name, table in self.filled_tables().items():
             symbol = signature.get(name)
-            if table and symbol and (symbol.arity or not unchanged(symbol._default, table[()])):
-                essence[name] = table
-        return essence
+            if symbol and (symbol.arity or not same(symbol._default, table[()])):
+                essence[name] = FrozenMap(table)
+        return FrozenMap(essence)
 
     def copy(self) -> Store:
-        return Store({name: dict(t) for name, t in self.tables.items() if t}, self.reserve)
+        tables = {name: dict(table) for name, table in self.filled_tables().items()}
+        return Store(tables, self.reserve, self.max_work)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Store, ({name: t for name, t in self.tables.items() if t}, self.reserve)
+        return Store, (self.filled_tables(), self.reserve, self.max_work)
 
 
-def unchanged(old: Any, new: Any) -> bool:
-    """Equality as in Python's containers, where a NaN equals itself."""
-    return old is new or bool(old == new)
+def needs_entry(symbol: Symbol, value: Value) -> bool:
+    """A variable keeps the very value: True does not become an `init` of 1."""
+    default = symbol._default
+    return not same(default, value) or not (symbol.arity or identical(default, value))
 
 
-def location_text(symbol: Symbol, key: Any) -> str:
-    arguments = (key,) if symbol.arity == 1 else key
+def location_text(symbol: Symbol, key: Key) -> str:
+    arguments = (value_of(key),) if symbol.arity == 1 else value_of(key)
     return f"{symbol}({', '.join(map(show, arguments))})" if arguments else str(symbol)

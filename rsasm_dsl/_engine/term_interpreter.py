@@ -14,8 +14,10 @@ from .._syntax.scope import facts
 from .._syntax.shapes import split_location
 from .._trees.node import Node
 from .._values.atoms import undef
-from .._values.containers import FrozenSet
+from .._values.containers import frozen_set, key_set
 from .._values.errors import EvaluationError, Fault, MalformedRuleError, RsasmError
+from .._values.sameness import distinct
+from .._values.stack import deep
 from .._values.text import brief
 from .context import RULE_PLACE, SIGNATURE_PLACE, Context, Place
 from .failures import operator_fault
@@ -92,10 +94,7 @@ class TermInterpreter(Context):
         if isinstance(value, Node) and not arguments:
             return self.place_of(value)
         if is_location(value) and not arguments:
-            self.deeper()
-            place = self.locate(*split_location(self.checked(value), ()), {})
-            self.raise_depth -= 1
-            return place
+            return self._raised_place(value)
         if value is undef:
             return None
         raise Fault(
@@ -103,6 +102,13 @@ class TermInterpreter(Context):
             + ("function" if arguments else "location"),
             "raise a Symbol, such as drop(f), or a Node, such as trees.root(doc)",
         )
+
+    @deep
+    def _raised_place(self, location: Term) -> Place | None:
+        self.work.enter_raised()
+        place = self.locate(*split_location(self.checked(location), ()), {})
+        self.work.leave_raised()
+        return place
 
     def apply(self, operator: Operator, values: Sequence[Any], term: Term) -> Any:
         if operator.strict:
@@ -123,9 +129,9 @@ class TermInterpreter(Context):
             return value
         if isinstance(value, Symbol):
             return self.value_at((self.checked(value), self.key(value, ()), ()))
-        self.deeper()
+        self.work.enter_raised()
         result = self.value(self.checked(value), {})
-        self.raise_depth -= 1
+        self.work.leave_raised()
         return result
 
     def keys_of(self, symbol: Any) -> Any:
@@ -133,7 +139,7 @@ class TermInterpreter(Context):
             return undef
         if not isinstance(symbol, Symbol):
             raise Fault(f"{brief(symbol)} has no keys: it is not a function symbol")
-        return FrozenSet(self.tables[self.checked(symbol).name])
+        return key_set(self.tables[self.checked(symbol).name])
 
     def filled(self, body: Any, variables: Variables, evaluate: Callable[[Any], Any]) -> Any:
         try:
@@ -147,13 +153,16 @@ class TermInterpreter(Context):
         for inner[variable.value] in elements(domain):
             if self.holds(guard, inner):
                 found.append(inner[variable.value])
-        return list(dict.fromkeys(found))
+        return distinct(found)
 
 
+@deep
 def _operation(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     operator = term.value
     if operator.wants_node:
-        return self.apply(operator, [_node(self, term.args[0], variables)], term)
+        found = self.apply(operator, [_node(self, term.args[0], variables)], term)
+        self.work.add_nodes(len(found) if type(found) is tuple else 0)
+        return found
     return self.apply(operator, [self.term(arg, variables) for arg in term.args], term)
 
 
@@ -169,6 +178,7 @@ def _node(self: TermInterpreter, term: Any, variables: Variables) -> Any:
     return undef if place is None else self.node_at(place)
 
 
+@deep
 def _connective(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     left = self.term(term.args[0], variables)
     if left is DECIDED_BY[term.form] or left is undef:
@@ -176,17 +186,20 @@ def _connective(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     return self.apply(term.value, [left, self.term(term.args[1], variables)], term)
 
 
+@deep
 def _read(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     function, arguments = split_location(term, ()) if term.form == "read" else (term, ())
     place = self.locate(function, arguments, variables)
     return undef if place is None else self.value_at(place)
 
 
+@deep
 def _tuple(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     items = tuple([self.term(arg, variables) for arg in term.args])
     return undef if any(item is undef for item in items) else items
 
 
+@deep
 def _cond(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     test, then, otherwise = term.args
     value = self.term(test, variables)
@@ -197,20 +210,24 @@ def _cond(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     return self.term(then if value else otherwise, variables)
 
 
+@deep
 def _keys(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     (function,) = term.args
     is_symbol = isinstance(function, Symbol)
     return self.keys_of(function if is_symbol else self.term(function.args[0], variables))
 
 
+@deep
 def _quote(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     return self.filled(term.args[0], variables, lambda hole: self.term(hole, variables))
 
 
+@deep
 def _raise(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     return self.raised(self.term(term.args[0], variables))
 
 
+@deep
 def _quantified(self: TermInterpreter, term: Term, variables: Variables) -> Any:
     variable, domain_term, body, *value = term.args
     domain, inner = self.term(domain_term, variables), dict(variables)
@@ -229,7 +246,7 @@ def _quantified(self: TermInterpreter, term: Term, variables: Variables) -> Any:
         elif self.holds(body, inner) == (term.form == "exists"):
             return term.form == "exists"
     if term.form == "set":
-        return undef if any(result is undef for result in results) else FrozenSet(results)
+        return undef if any(result is undef for result in results) else frozen_set(results)
     total = 0
     for result in results:
         total = self.apply(ADD, [total, result], term)

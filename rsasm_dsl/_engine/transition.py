@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._syntax.checking import check_rule, check_term
-from .._syntax.signature import Signature
+from .._syntax.signature import Signature, highest_fresh
 from .._trees.tree import Tree
+from .._values.entry import is_interruption
 from .._values.errors import (
     BuildError,
     ClashError,
@@ -16,7 +17,6 @@ from .._values.errors import (
     InvariantError,
     RsasmError,
 )
-from .._values.stack import filled_by_us, roomy
 from .._values.text import brief
 from .choices import Choices
 from .interpreter import Interpreter
@@ -37,8 +37,11 @@ class Transition(NamedTuple):
     reserve: int
     after_inputs: tuple[int, int]  # the draws made and the reserve when the rule began
 
+    def written(self) -> list[Change]:
+        """What the step writes, in order. Changes of which none makes a difference are not."""
+        return self.inputs * _any_differs(self.inputs) + self.changes * self.changed
 
-@roomy
+
 def transition(
     engine: type[Interpreter],
     store: Store,
@@ -67,8 +70,7 @@ def transition(
 
 
 def _worth_interpreting(context: Interpreter, error: Exception) -> bool:
-    needs_room = isinstance(error, RecursionError) and filled_by_us(error)
-    return context.ran_compiled_code and not needs_room
+    return context.ran_compiled_code and not is_interruption(error)
 
 
 def _take(context: Interpreter, inputs: Tree | None, stutter: bool) -> Transition:
@@ -123,7 +125,7 @@ def input_changes(context: Interpreter, rule: Tree) -> list[Change]:
         check_rule(rule, context.store.signature, is_input=True)
     except Fault as fault:
         raise fault.to(BuildError) from None
-    context.is_input = True
+    context.is_input, context.reserve = True, max(context.reserve, highest_fresh([rule]))
     updates = context.updates_of(rule, {})
     context.is_input = False
     return settle(updates, context.store)
@@ -149,7 +151,6 @@ def checked_term(term: Any, signature: Signature, kind: type[RsasmError]) -> Any
     return term
 
 
-@roomy
 def evaluate(term: Any, store: Store, engine: type[Interpreter] = Interpreter) -> Any:
     """The value of a closed, checked term."""
     context = engine(store, _NO_CHOICES, 0)
@@ -166,7 +167,7 @@ def holds(guard: Any, store: Store, engine: type[Interpreter] = Interpreter) -> 
     if value is True or value is False:
         return value
     try:
-        return roomy(Interpreter(store, _NO_CHOICES, 0).holds)(guard, {})
+        return Interpreter(store, _NO_CHOICES, 0).holds(guard, {})
     except Fault as fault:
         raise fault.to(EvaluationError, getattr(guard, "_source", None)) from None
 
@@ -182,7 +183,7 @@ def broken_invariant(
         return error
     if value is True:
         return None
-    values = roomy(Interpreter(store, _NO_CHOICES, 0).values_read)(term, {})
+    values = Interpreter(store, _NO_CHOICES, 0).values_read(term, {})
     return InvariantError(
         f"the invariant {brief(name)} is broken: {brief(term)} is {brief(value)}{values}",
         "" if value is False else "give what it reads a value, or write (u == undef) | (...)",

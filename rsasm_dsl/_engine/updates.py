@@ -10,6 +10,7 @@ from .._syntax.shapes import LISTS
 from .._trees.tree import Path, Tree, with_children, with_name
 from .._values.errors import describe_origin
 from .._values.source import Stamp
+from .._values.stack import deep
 
 Update = tuple[Symbol, Any, Path, Operator | None, Any, Tree]
 """Symbol, key, path to the sublocation, operator, value, and the rule that made the update.
@@ -23,6 +24,7 @@ Change = tuple[Symbol, Any, Any, Any, bool, list[Update]]
 """Symbol, key, old value, new value, whether they differ, and the updates that collapsed to it."""
 
 
+@deep
 def stamped(old: Tree, new: Tree, name: str | None, stamp: Stamp) -> Tree:
     """A subtree as it is installed in SELF, marked where it departs from the one it replaces.
 

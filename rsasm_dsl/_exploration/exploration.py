@@ -17,9 +17,9 @@ from .._runtime.setup import input_rule
 from .._runtime.state import State
 from .._runtime.trace import Trace
 from .._syntax.inference import expect_guard
+from .._values.entry import public, whole_number
 from .._values.errors import BuildError, Fault, LimitError, RsasmError
 from .._values.freezing import NotAValue
-from .._values.stack import public
 from .._values.text import plural
 from .graph import can_avoid, final_states
 from .search import ENGINE, Search
@@ -95,7 +95,9 @@ class Exploration:
 
         If the search was cut short and found none, that proves nothing, and is a `LimitError`.
         """
-        number = next(filter(self._test(goal), range(len(self._search.states))), None)
+        number = self._search.number_of(goal) if isinstance(goal, State) else None
+        if number is None:
+            number = next(filter(self._test(goal), range(len(self._search.states))), None)
         if number is None:
             self._require_complete("whether the goal can be reached")
         return None if number is None else self._search.trace_to(number)
@@ -114,8 +116,7 @@ class Exploration:
     def _test(self, goal: Any) -> Callable[[int], bool]:
         search = self._search
         if isinstance(goal, State):
-            wanted = search.number_of(goal)
-            return lambda number: number == wanted
+            return search.equals(goal)
         term = term_body(goal)
         expect_guard(term, "a goal")
         checked_term(term, search.load(0).signature, BuildError)
@@ -126,14 +127,18 @@ class Exploration:
             raise LimitError(
                 f"the search stopped at {plural(len(self.states), 'state')}, "
                 f"too soon to tell {question}",
-                "explore again with a larger max_states, or bound the machine's values",
+                "explore again with a larger max_states, or bound the machine's values"
+                if self._search.is_cut_short
+                else "mend the step that passes a limit: `errors` has it",
             )
 
     def __repr__(self) -> str:
         search = self._search
         found = f"{plural(len(search.states), 'state')}, {plural(len(search.edges), 'transition')}"
         lines = [f"{search.machine.name}: {found}, {len(self.finals):,} final"]
-        if not self.complete:
+        if search.has_met_a_limit:
+            lines.append("incomplete: a limit was passed, and what lies beyond it is not known")
+        if search.is_cut_short:
             lines.append(
                 "incomplete: the search was cut short, and a larger max_states may find more"
             )
@@ -151,7 +156,8 @@ def search_of(
 ) -> Search:
     if not isinstance(machine, Machine):
         raise Fault("explore takes a Machine first", "write explore(Machine(rule), ...)")
-    if max_states is not None and (type(max_states) is not int or max_states < 1):
+    most = whole_number(max_states, 1)
+    if max_states is not None and most is None:
         raise Fault(f"max_states must be a whole number from 1 up, not {max_states!r}")
     if isinstance(inputs, NotAValue) or not isinstance(inputs, Iterable):
         raise Fault(
@@ -160,7 +166,7 @@ def search_of(
         )
     alternatives = [input_rule([alternative]) for alternative in limited(inputs, "list of inputs")]
     stutter = _position(0, 0, on_clash).stutter
-    return Search(machine, input_rule(given), alternatives, stutter, max_states)
+    return Search(machine, input_rule(given), alternatives, stutter, most)
 
 
 @public

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import sys
 from array import array
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, pairwise
+from typing import Any, NamedTuple
 
 from .._engine.compiler.policy import CompileWhenHot
 from .._engine.log import Log
@@ -20,7 +21,8 @@ from .._syntax.code import Symbol
 from .._syntax.signature import reachable
 from .._trees.tree import Tree
 from .._values.errors import BuildError, ClashError, LimitError, RsasmError
-from .packing import Packed, Packer
+from .._values.sameness import same
+from .packing import Entries, Identity, Packer
 from .script import Script
 
 ENGINE = CompileWhenHot
@@ -49,24 +51,27 @@ class Search:
         self.machine, self.stutter = machine, stutter
         self.max_states, self._has_own_bound = max_states or _MOST_STATES, max_states is not None
         self.inputs: Sequence[Tree | None] = inputs or [None]
-        self.states: list[Packed] = []
-        self.parents, self.depths, self.reserves = array("q"), array("q"), array("q")
+        self.states: list[Entries] = []
+        self.parents, self.depths = array("q"), array("q")
         self.edges, self.edge_ends = array("q"), array("q")  # the successors of each state in turn
         self.active = bytearray()  # by state: whether the rule can change it, or fails in it
         self.failing: set[int] = set()
         self.findings: dict[str, Finding] = {}
         self.is_cut_short = False
-        self._numbers: dict[Packed, int] = {}
-        self._names: dict[object, str] = {}
+        self.has_met_a_limit = False  # and so has not seen what lies beyond it
+        self._identities: list[Identity] = []
+        self._numbers: dict[Identity, int] = {}
+        self._reported: set[object] = set()
         self._checked = 0
-        self._has_skipped = False
         script = Script()
         first = machine._initial_store(given, script)
         self.packer, self._store, self._loaded = Packer(first), first.copy(), 0
-        self._number((), NO_PARENT, first.reserve)
+        self._number(NO_PARENT, {}, first.reserve)
+        ways = 1
         while not self.is_cut_short and script.advance():
-            other = machine._initial_store(given, script)
-            self._number(self.packer.pack(other), NO_PARENT, other.reserve)
+            other, ways = machine._initial_store(given, script), ways + 1
+            self._number(NO_PARENT, self.packer.edits_to(other), other.reserve)
+            self.is_cut_short |= ways > self._most_ways
 
     @property
     def expanded(self) -> int:
@@ -74,8 +79,12 @@ class Search:
         return len(self.edge_ends)
 
     @property
+    def _most_ways(self) -> int:
+        return max(self.max_states, _FEWEST_WAYS_TRIED)
+
+    @property
     def is_complete(self) -> bool:
-        return not (self.is_cut_short or self._has_skipped) and self.expanded == len(self.states)
+        return not (self.is_cut_short or self.has_met_a_limit) and self.expanded == len(self.states)
 
     def fixed_inputs(self) -> list[Symbol]:
         """The monitored functions that nothing in this search varies."""
@@ -106,11 +115,14 @@ class Search:
         store = self._store
         store.roll_back()
         self.packer.move(store, self.states[self._loaded], self.states[number])
-        self._loaded, store.reserve = number, self.reserves[number]
+        self._loaded, store.reserve = number, self._identities[number][0]
         return store
 
-    def _number(self, state: Packed, parent: int, reserve: int) -> int | None:
-        identity = self.packer.identity(state)
+    def _number(self, parent: int, edits: dict[int, Any], reserve: int) -> int | None:
+        is_first = parent == NO_PARENT
+        identity = self.packer.identity(
+            () if is_first else self._identities[parent], edits, reserve
+        )
         number = self._numbers.get(identity)
         if number is None:
             if len(self.states) == self.max_states:
@@ -118,9 +130,9 @@ class Search:
                 return None
             number = self._numbers[identity] = len(self.states)
             self.parents.append(parent)
-            self.depths.append(0 if parent == NO_PARENT else self.depths[parent] + 1)
-            self.reserves.append(reserve)
-            self.states.append(state)
+            self.depths.append(0 if is_first else self.depths[parent] + 1)
+            self._identities.append(identity)
+            self.states.append(self.packer.entries(() if is_first else self.states[parent], edits))
         return number
 
     def _check_up_to(self, count: int) -> None:
@@ -130,6 +142,7 @@ class Search:
                     error = broken_invariant(name, term, self.load(number), ENGINE)
                     if error is not None:
                         error.step = self.depths[number]
+                        self.has_met_a_limit |= isinstance(error, LimitError)
                         self.findings[name] = Finding(number, error)
                         if not self._has_own_bound:
                             soon = len(self.states) + _MOST_STATES_AFTER_VIOLATION
@@ -150,26 +163,24 @@ class Search:
                 except RsasmError as error:
                     taken = error.with_traceback(None)
                 yield taken, script
-                has_more = script.advance()
-                if has_more and isinstance(taken, LimitError):
-                    # A loop that may choose for ever has as many other ways as it had rounds.
-                    self._has_skipped, has_more = True, False
+                # A loop that may choose for ever has as many other ways as it had rounds.
+                has_more = not isinstance(taken, LimitError) and script.advance()
 
-    def _after(self, number: int, taken: Transition) -> Packed:
-        return self.packer.after(self.states[number], taken.inputs + taken.changes * taken.changed)
+    def _edits(self, number: int, taken: Transition) -> dict[int, Any]:
+        return self.packer.edits(self.states[number], taken.written())
 
     def _expand(self, number: int) -> None:
         found: dict[int, None] = {}
         is_active = False
         for ways, (taken, _) in enumerate(self._steps(number)):
-            if ways == max(self.max_states, _FEWEST_WAYS_TRIED):
+            if ways == self._most_ways:
                 self.is_cut_short = True
                 return
             if isinstance(taken, RsasmError):
                 self._report(number, taken)
                 is_active = True
                 continue
-            successor = self._number(self._after(number, taken), number, taken.reserve)
+            successor = self._number(number, self._edits(number, taken), taken.reserve)
             if successor is None:
                 return
             found[successor], is_active = None, is_active or taken.changed
@@ -180,22 +191,34 @@ class Search:
     def _report(self, number: int, error: RsasmError) -> None:
         """Keep the first failure of each kind, since none that comes later has a shorter trace."""
         self.failing.add(number)
+        self.has_met_a_limit |= isinstance(error, LimitError)
         where = "" if error._source is None else f" at {error._source.brief()}"
         if isinstance(error, ClashError):
             kind = name = f"clash on {error._subject}"
         else:
             kind = f"{type(error).__name__}{where}" if error._subject is None else f"ASSERT{where}"
             name = error._subject or kind
-        # A constant message tells the ASSERTs of one line apart, and a computed one must not.
-        message = error._rule.children[1].value if error._subject and error._rule else None
-        identity = kind, message if isinstance(message, str) else ""
-        if identity not in self._names:
-            is_taken = name in self.findings or name in self.machine.invariants
-            self._names[identity] = name = f"{name} ({kind})" if is_taken else name
-            self.findings[name] = Finding(number, error)
+        is_assertion = error._subject is not None and not isinstance(error, ClashError)
+        identity = kind, error._source, error._rule if is_assertion else None
+        if identity not in self._reported:
+            self._reported.add(identity)
+            names = chain(
+                [name, f"{name} ({kind})"], (f"{name} ({kind}, {n})" for n in itertools.count(2))
+            )
+            free = (n for n in names if n not in self.findings and n not in self.machine.invariants)
+            self.findings[next(free)] = Finding(number, error)
 
     def number_of(self, state: State) -> int | None:
-        return self._numbers.get(self.packer.identity(self.packer.pack(state._store)))
+        """That of the very state, which no rule can tell from the given one."""
+        store = state._store
+        return self._numbers.get(
+            self.packer.identity((), self.packer.edits_to(store), store.reserve)
+        )
+
+    def equals(self, state: State) -> Callable[[int], bool]:
+        packer = self.packer
+        wanted = packer.values(packer.entries((), packer.edits_to(state._store)))
+        return lambda number: same(packer.values(self.states[number]), wanted)
 
     def stops_a_run(self, number: int) -> bool:
         """Whether a step from the state can fail, or the state breaks an invariant."""
@@ -206,7 +229,7 @@ class Search:
         )
 
     def state(self, number: int) -> State:
-        store = self.packer.unpack(self.states[number], self.reserves[number])
+        store = self.packer.unpack(self.states[number], self._identities[number][0])
         return State(store, Position(self.depths[number], 0, self.stutter))
 
     def trace_to(self, number: int) -> Trace:
@@ -220,11 +243,13 @@ class Search:
         history = History(self.machine.name, start._store, start._position, log)
         for index, (source, goal) in enumerate(pairwise(path)):
             for taken, script in self._steps(source):
-                if (
-                    isinstance(taken, Transition)
-                    and self._after(source, taken) == self.states[goal]
-                ):
+                if isinstance(taken, Transition) and self._leads_to(source, taken, goal):
                     log.append(taken)
                     history.scripts[index] = script
                     break
         return Trace(history, range(len(log)))
+
+    def _leads_to(self, source: int, taken: Transition, goal: int) -> bool:
+        edits = self._edits(source, taken)
+        identity = self.packer.identity(self._identities[source], edits, taken.reserve)
+        return identity == self._identities[goal]

@@ -13,7 +13,6 @@ from .._engine.store import Store
 from .._engine.transition import apply
 from .._engine.updates import Change
 from .._syntax.signature import reachable
-from .._values.stack import roomy
 from .state import Position, State
 
 _RECENT_STEPS = 64
@@ -66,7 +65,6 @@ class History:
         steps = self.position.steps + count
         return State(self.seek(count).copy(), self.position._replace(steps=steps))
 
-    @roomy
     def seek(self, count: int) -> Store:
         """That state, in a store that is only good until the next call.
 

@@ -17,22 +17,25 @@ from .._engine.store import Store
 from .._syntax.checking import check_rule, check_term
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.inference import expect_guard
+from .._syntax.operator import operator_of
 from .._syntax.shapes import BEYOND_SEQUENTIAL, unwrapped, wrapped
 from .._syntax.signature import (
     Signature,
+    about_symbols,
+    highest_fresh,
     mentioned_symbols,
     reachable,
     signature_of,
     signature_tree,
 )
 from .._trees.tree import Tree, make_tree
-from .._values.atoms import Fresh
+from .._values import limits
+from .._values.entry import public, whole_number
 from .._values.errors import Fault
 from .._values.freezing import NotAValue
-from .._values.stack import public
 from .._values.text import brief
 from .run import Environment, Run
-from .setup import highest_fresh, initial_store, input_rule
+from .setup import initial_store, input_rule
 from .state import Position, State
 
 Engine: TypeAlias = Literal["auto", "interpreter", "compiler"]
@@ -52,9 +55,19 @@ class Machine:
         generated rules or inputs use them.
     :param invariants: Boolean terms, by name, that must hold in every state.
     :param name: what reports and saved runs call the machine.
+    :param max_work: how much one `WHILE`, or one recursion of stored rules, may do within a step
+        before it is a `LimitError`. A round counts 1.
     """
 
-    __slots__ = ("_declared", "_init", "_invariants", "_name", "_reserve", "_self_tree")
+    __slots__ = (
+        "_declared",
+        "_init",
+        "_invariants",
+        "_max_work",
+        "_name",
+        "_reserve",
+        "_self_tree",
+    )
 
     @public
     def __init__(
@@ -65,19 +78,25 @@ class Machine:
         signature: Iterable[Declaration | Callable[..., Any]] = (),
         invariants: Mapping[str, Term[bool]] = MappingProxyType({}),
         name: str = "machine",
+        max_work: int = limits.WORK,
     ) -> None:
         if not isinstance(name, str):
             raise Fault(f"the name of a machine must be a string, not {name!r}")
-        self._name = name
+        bound = whole_number(max_work, 1)
+        if bound is None:
+            raise Fault(
+                f"max_work must be a whole number from 1 up, not {max_work!r}",
+                "write 1_000_000 and not 1e6",
+            )
+        self._name, self._max_work = name, bound
         self._init = input_rule([init])
         self._invariants = _invariant_terms(invariants)
         self._declared = _declarations(signature)
         body = wrapped(block([rule]))
         listed = tuple([item for item in self._declared if isinstance(item, Symbol)])
         roots = [body, self._init, self._invariants, listed]
-        found = [value for value in reachable(roots) if isinstance(value, (Symbol, Fresh))]
-        symbols = mentioned_symbols(found, Signature.of([SELF_SYMBOL]))
-        self._reserve = highest_fresh(found)
+        symbols = mentioned_symbols(roots, Signature.of([SELF_SYMBOL]))
+        self._reserve = highest_fresh(roots)
         self._self_tree = make_tree("self", (signature_tree([SELF_SYMBOL, *symbols]), body))
         check_rule(body, signature_of(self._self_tree))
         for _, term in self._invariants:
@@ -129,8 +148,8 @@ class Machine:
             nothing. The run is the same.
         """
         position = _position(0, seed, on_clash)
-        store = self._initial_store(input_rule(given), Choices(seed))
-        return self._run_from(store, position, record, engine, verify=True)
+        store = self._initial_store(input_rule(given), Choices(position.seed))
+        return self._run_from(store, position, record, engine).advance(0)
 
     @public
     def run(
@@ -161,7 +180,7 @@ class Machine:
         """A new run from a state of this machine, such as one from a trace.
 
         It counts on from the state's step, and goes on as the state's own run did, unless it is
-        given another `seed`.
+        given another `seed`. This machine's invariants are checked before its first step.
         """
         if not isinstance(state, State):
             raise Fault(
@@ -170,10 +189,11 @@ class Machine:
             )
         for symbol in self.signature.values():
             if state._store.signature.get(symbol.name) != symbol:
-                raise Fault(
+                fault = Fault(
                     f"this state is not one of {self._name}: it does not declare {symbol} alike",
                     "resume it with the machine that it came from",
                 )
+                raise about_symbols(fault, symbol, state._store.signature.get(symbol.name))
         steps, own_seed, stutter = state._position
         position = _position(steps, own_seed if seed is None else seed, "raise")
         return self._run_from(
@@ -187,30 +207,26 @@ class Machine:
         """The run that `Run.save` wrote, ready to go on exactly as it would have.
 
         Nothing in the file is executed or imported. A file that is damaged, or is a run of another
-        machine, is a `SavedRunError`.
+        machine, is a `SavedRunError`. This machine's invariants are checked before the first step.
         """
         from .saving.snapshot import load
 
-        initial_rule, store, position, halted, invariants_checked = load(self, path)
+        initial_rule, store, position, halted, broken = load(self, path)
         run = self._run_from(store, position, record, engine)
         run._initial_rule, run._stepper.halted = initial_rule, halted
-        if not invariants_checked:
-            run._stepper.verified = -1
+        run._stepper.reported = None if broken is None else (position.steps, broken)
         return run
 
     def _initial_store(self, given: Tree, choices: Choices) -> Store:
-        return initial_store(self._self_tree, self._reserve, self._init, given, choices)
+        store = Store.holding(self._self_tree, self._reserve)
+        store.max_work = self._max_work
+        return initial_store(store, self._init, given, choices)
 
-    def _run_from(
-        self, store: Store, position: Position, record: bool, engine: str, *, verify: bool = False
-    ) -> Run:
+    def _run_from(self, store: Store, position: Position, record: bool, engine: str) -> Run:
         expect_one_of("engine", engine, ENGINES)
         steps, seed, stutter = position
-        run = Run(self, Stepper(store, steps, self._invariants, seed, stutter, engine), record)
-        if verify:
-            run._stepper.verified = -1
-            run.advance(0)
-        return run
+        store.max_work = self._max_work
+        return Run(self, Stepper(store, steps, self._invariants, seed, stutter, engine), record)
 
     def __repr__(self) -> str:
         return f"<Machine {brief(self._name)}>"
@@ -218,9 +234,10 @@ class Machine:
 
 def _position(steps: int, seed: Any, on_clash: Any) -> Position:
     expect_one_of("on_clash", on_clash, ("raise", "stutter"))
-    if type(seed) is not int:
+    whole = whole_number(seed)
+    if whole is None:
         raise Fault(f"a seed must be an int, not {seed!r}", "for a random run, pick a random int")
-    return Position(steps, seed, on_clash == "stutter")
+    return Position(steps, whole, on_clash == "stutter")
 
 
 def expect_one_of(option: str, value: Any, known: Iterable[str]) -> None:
@@ -244,7 +261,7 @@ def _declarations(signature: Any) -> tuple[Any, ...]:
     declared = []
     for item in signature.values() if isinstance(signature, Mapping) else signature:
         found = item._code if isinstance(item, (Var, Func)) else item
-        found = getattr(item, "_operator", found) if callable(found) else found
+        found = operator_of(item) or found
         if not isinstance(found, (Symbol, type)) and found is item:
             raise Fault(
                 f"{item!r} cannot be part of a signature", "list Vars and Funcs: signature=[x, f]"

@@ -17,9 +17,11 @@ from .._syntax.shapes import has_shape, unwrapped
 from .._syntax.signature import entry_symbol
 from .._trees.tree import Tree
 from .._values.atoms import Undef, undef
+from .._values.containers import as_dict
+from .._values.entry import public
 from .._values.errors import EvaluationError, Fault
 from .._values.order import in_order
-from .._values.stack import public
+from .._values.sameness import value_of
 from .._values.text import brief, show
 
 T = TypeVar("T")
@@ -83,7 +85,7 @@ class Readers:
             self._store.signature.require(symbol)
         except Fault as fault:
             raise fault.to(EvaluationError) from None
-        return entries(self._store, symbol)
+        return as_dict(entries(self._store, symbol))  # type: ignore[no-any-return]
 
     @property
     def rule(self) -> Rule:
@@ -104,8 +106,8 @@ class Readers:
             for symbol in self.signature.values()
             if symbol is not SELF_SYMBOL
             for key, value in (
-                entries(store, symbol) if symbol.arity else {(): store.read(symbol, ())}
-            ).items()
+                entries(store, symbol) if symbol.arity else [((), store.read(symbol, ()))]
+            )
         ]
 
     def _lines(self) -> list[str]:
@@ -121,9 +123,9 @@ def value_text(value: Any) -> str:
     return show(as_stored_rule(value))
 
 
-def entries(store: Store, symbol: Symbol) -> dict[Any, Any]:
+def entries(store: Store, symbol: Symbol) -> list[tuple[Any, Any]]:
     if not symbol.arity:
         value = store.read(symbol, ())
-        return {} if value is undef else {(): value}
+        return [] if value is undef else [((), value)]
     table = store.tables[symbol.name]
-    return {key: table[key] for key in in_order(table)}
+    return [(value_of(key), table[key]) for key in in_order(table)]

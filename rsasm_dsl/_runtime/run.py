@@ -17,9 +17,9 @@ from .._engine.stepper import Stepper
 from .._engine.store import Store
 from .._engine.transition import checked_term
 from .._syntax.inference import expect_guard
+from .._values.entry import public, whole_number
 from .._values.errors import BuildError, Fault, RsasmError, build_error
 from .._values.freezing import NotAValue
-from .._values.stack import public
 from .._values.text import plural
 from .history import History, Settled
 from .progress import in_portions
@@ -97,7 +97,7 @@ class Run(Readers):
         stepper, store = self._stepper, self._store
         lent = None if self._lent is None else self._lent()
         if lent is not None:
-            lent._snapshot = store.copy()
+            stepper.store = store.copy()  # another thread may be reading the state
         self._lent = None
         try:
             self._is_stepping = True
@@ -136,7 +136,8 @@ class Run(Readers):
             pauses; or a function from the state to the next input rule.
         :param progress: show a progress bar on standard error.
         """
-        if max_steps is not None and (type(max_steps) is not int or max_steps < 0):
+        most = whole_number(max_steps, 0)
+        if max_steps is not None and most is None:
             raise Fault(
                 f"max_steps must be a whole number from 0 up, not {max_steps!r}",
                 "write 1_000_000 and not 1e6, or None for no bound",
@@ -150,9 +151,9 @@ class Run(Readers):
             return self._stepping(lambda: self._stepper.advance(last_step, stop))
 
         if progress:
-            in_portions(go, lambda: self.steps, max_steps, "step")
+            in_portions(go, lambda: self.steps, most, "step")
         else:
-            go(sys.maxsize if max_steps is None else self.steps + max_steps)
+            go(sys.maxsize if most is None else self.steps + most)
         return self
 
     @public
@@ -169,8 +170,9 @@ class Run(Readers):
         from .saving.snapshot import Snapshot
 
         store = self._store  # first, since it recovers from an interruption
-        is_checked = self._stepper.verified == self.steps
-        return Snapshot(self._initial_rule, store, self._position(), self.halted, is_checked)
+        step, name = self._stepper.reported or (None, None)
+        broken = name if step == self.steps else None
+        return Snapshot(self._initial_rule, store, self._position(), self.halted, broken)
 
     def _condition(self, until: Any) -> Any:
         if callable(until) and not isinstance(until, NotAValue):
@@ -192,6 +194,8 @@ class Run(Readers):
         return (environment(self.state) for _ in iter(int, 1))
 
     def _advance_fed(self, last_step: int, until: Any, feed: Iterator[Any]) -> bool:
+        if self._stepper.verified != self.steps:
+            self._stepping(self._stepper.verify)
         while self.steps < last_step:
             try:
                 if self._stepper.reached(until):

@@ -13,12 +13,10 @@ from .._engine.interpreter import Interpreter
 from .._engine.store import Store
 from .._engine.transition import apply, explain, input_changes
 from .._syntax.checking import extended
-from .._syntax.code import SELF_SYMBOL, Symbol
-from .._syntax.signature import entry_tree, mentioned_symbols, reachable
+from .._syntax.code import SELF_SYMBOL
+from .._syntax.signature import entry_tree, highest_fresh, mentioned_symbols
 from .._trees.tree import Tree, append_children, make_tree, replace_at
-from .._values.atoms import Fresh
 from .._values.errors import BuildError, RsasmError
-from .._values.stack import roomy
 
 
 def input_rule(rules: Iterable[Any]) -> Tree:
@@ -28,17 +26,10 @@ def input_rule(rules: Iterable[Any]) -> Tree:
     return make_tree("par", tuple(trees))
 
 
-def highest_fresh(values: Iterable[Any]) -> int:
-    """Values from another run's reserve must not be given out again."""
-    return max((value._number for value in values if isinstance(value, Fresh)), default=0)
-
-
-@roomy
-def initial_store(
-    self_tree: Tree, reserve: int, init: Tree, given: Tree, choices: Choices
-) -> Store:
-    store = Store.holding(self_tree, reserve)
-    _declare(store, given)
+def initial_store(store: Store, init: Tree, given: Tree, choices: Choices) -> Store:
+    """The store, which holds only SELF so far, with the initial state."""
+    store.reserve = max(store.reserve, highest_fresh([given]))
+    declare(store, [given])
     context = Interpreter(store, choices, 0)
     for rule in init, given:
         try:
@@ -58,11 +49,9 @@ def initial_store(
     return store
 
 
-def _declare(store: Store, given: Tree) -> None:
-    """Add the symbols that the input brings."""
-    found = [value for value in reachable([given]) if isinstance(value, (Symbol, Fresh))]
-    store.reserve = max(store.reserve, highest_fresh(found))
-    symbols = mentioned_symbols(found, store.signature)
+def declare(store: Store, roots: Iterable[Any]) -> None:
+    """Add the symbols that stand in these rules or values."""
+    symbols = mentioned_symbols(roots, store.signature)
     if symbols:
         entries = append_children(store.self_tree.children[0], list(map(entry_tree, symbols)))
         entries._memo.signature = extended(store.signature, symbols)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, final
 
 from .._engine.store import Store, location_text
 from .._values.excerpt import excerpt
-from .._values.stack import roomy
+from .._values.sameness import digest, same
 from .readers import Readers
 
 
@@ -29,7 +29,7 @@ class State(Readers):
     __slots__ = ("__weakref__", "_hash", "_position", "_snapshot")
 
     def __init__(self, _store: Store, _position: Position) -> None:
-        # A run lends its own store, and swaps in a copy if the state outlives the next step.
+        # A run lends its own store, and goes on with a copy if the state outlives the next step.
         self._snapshot = _store
         self._position = _position
         self._hash: int | None = None
@@ -41,12 +41,11 @@ class State(Readers):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, State):
             return NotImplemented
-        return roomy(lambda: self._snapshot.essence() == other._snapshot.essence())()
+        return same(self._snapshot.essence(), other._snapshot.essence())
 
     def __hash__(self) -> int:
         if self._hash is None:
-            tables = self._snapshot.essence().items()
-            self._hash = hash(frozenset((name, frozenset(t.items())) for name, t in tables))
+            self._hash = digest(self._snapshot.essence())
         return self._hash
 
     def __str__(self) -> str:

@@ -13,6 +13,7 @@ from .._syntax.rule_diff import added_symbols, diff_lines
 from .._syntax.signature import declaration_text
 from .._values.errors import build_error
 from .._values.excerpt import excerpt
+from .._values.sameness import same, value_of
 from .._values.source import Source
 from .history import History, Settled
 from .readers import as_stored_rule
@@ -44,7 +45,7 @@ class Update:
     @property
     def key(self) -> Any:
         """The key of the location: a value for arity 1, a tuple for any other arity."""
-        return self._change[1]
+        return value_of(self._change[1])
 
     @property
     def previous(self) -> Any:
@@ -62,10 +63,13 @@ class Update:
         sources = (update[5]._source for update in members(self._change[5]))
         return tuple(dict.fromkeys(filter(None, sources)))
 
+    def _essence(self) -> tuple[Any, ...]:
+        return self.symbol, self.key, self.previous, self.value
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Update):
             return NotImplemented
-        return (self._step, self._change[:4]) == (other._step, other._change[:4])
+        return self._step == other._step and same(self._essence(), other._essence())
 
     def __hash__(self) -> int:
         return hash((self._step, self._change[:2]))

@@ -11,12 +11,11 @@ from .._dsl.terms import Term
 from .._engine.choices import Choices
 from .._engine.context import Place
 from .._engine.interpreter import Interpreter
-from .._engine.store import unchanged
 from .._engine.transition import checked_term
 from .._syntax.code import is_location
 from .._syntax.shapes import split_location
+from .._values.entry import public
 from .._values.errors import EvaluationError, Fault
-from .._values.stack import public
 from .._values.text import brief, plural
 from .authorship import node_writers
 from .history import History
@@ -79,7 +78,7 @@ class Trace(Sequence[Step]):
         (symbol, key, path), part = self._place(term_body(location))
 
         def is_there(write: tuple[Any, ...]) -> bool:
-            return write[0].name == symbol.name and unchanged(write[1], key)
+            return (write[0].name, write[1]) == (symbol.name, key)
 
         for index in reversed(self._indexes):
             fed, updates, _ = self._history.log[index]

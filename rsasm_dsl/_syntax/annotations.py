@@ -5,11 +5,13 @@ from __future__ import annotations
 import types
 import typing
 from collections import abc
-from typing import Any
+from enum import EnumType
+from typing import Any, NamedTuple
 
 from .._values.atoms import Undef
 from .._values.errors import Fault
 from .._values.freezing import NotAValue
+from .._values.sameness import fingerprint
 from .code import Code
 from .sorts import (
     ANY,
@@ -27,61 +29,108 @@ from .sorts import (
 )
 
 
-def sort_from(annotation: Any) -> Sort:
+def sort_from(annotation: Any, *, may_be_optional: bool = False) -> Sort:
     """What cannot be checked on an object, such as a type variable or a protocol, admits all."""
+    return _Reader().sort(annotation, may_be_optional)
+
+
+def listed_values(annotation: Any) -> list[Any] | None:
+    """Those of a `Literal`, an `Enum`, or a union or an alias of them; `None` for anything else."""
     origin = typing.get_origin(annotation) or annotation
-    arguments = typing.get_args(annotation)
-    if annotation is None or annotation is type(None):
-        raise Fault("None is not a value", "leave None out of the type: any location can be undef")
-    if origin is typing.Literal:
-        return union([_literal(value) for value in arguments])
-    if origin is typing.Union or origin is types.UnionType:
-        return union(map(sort_from, arguments))
-    if origin is typing.Annotated:
-        return sort_from(arguments[0])
-    if isinstance(origin, typing.NewType):
-        return sort_from(origin.__supertype__)
-    if type(origin).__name__ == "TypeAliasType":
-        return _expanded(origin)
-    if origin is tuple:
-        return _tuple(annotation, arguments)
-    if isinstance(origin, type):
-        return _class(origin, arguments)
-    if isinstance(origin, (int, float, abc.Collection)) and not isinstance(origin, str):
-        remedy = "for given values, write Literal[...]; for bounds, int and an invariant"
-        raise Fault(f"{annotation!r} is not a type", remedy)
-    return ANY
+    if isinstance(origin, EnumType):
+        return list(origin)
+    if _is_alias(origin):
+        return listed_values(origin.__value__)
+    if not _is_literal(origin) and origin is not typing.Union and origin is not types.UnionType:
+        return None
+    values = []
+    for argument in typing.get_args(annotation):
+        is_value = _is_literal(origin) and not _is_alias(argument)
+        found = [argument] if is_value else listed_values(argument)
+        if found is None:
+            return None
+        values += found
+    return list({fingerprint(value): value for value in values}.values())
 
 
-def _literal(value: object) -> Sort:
-    return sort_from(None) if value is None else Sort("literal", (type(value), value))
+def is_type(thing: Any) -> bool:
+    return isinstance(thing, type) or _is_alias(thing) or typing.get_origin(thing) is not None
 
 
-_expanding: list[object] = []
+def _is_alias(thing: Any) -> bool:
+    return type(thing).__name__ == "TypeAliasType"  # by name, for that of typing-extensions too
 
 
-def _expanded(alias: Any) -> Sort:
-    if alias in _expanding:  # a recursive alias is checked down to where it recurs
+def _is_literal(origin: Any) -> bool:
+    return origin is typing.Literal or getattr(origin, "_name", None) == "Literal"
+
+
+class _Reader(NamedTuple):
+    """Reads annotations within the aliases that are being expanded."""
+
+    aliases: tuple[Any, ...] = ()
+    parameters: abc.Mapping[Any, tuple[Sort, ...]] = types.MappingProxyType({})
+
+    def sort(self, annotation: Any, may_be_optional: bool = False) -> Sort:
+        origin = typing.get_origin(annotation) or annotation
+        arguments = typing.get_args(annotation)
+        if annotation is None or annotation is type(None):
+            remedy = "leave None out of the type: any location can be undef"
+            raise Fault("None is not a value", remedy)
+        if _is_literal(origin):
+            return union([self._literal(value) for value in arguments])
+        if origin is typing.Union or origin is types.UnionType:
+            kept = [a for a in arguments if not (may_be_optional and a is type(None))]
+            return union([self.sort(argument, may_be_optional) for argument in kept])
+        if origin is typing.Annotated:
+            return self.sort(arguments[0])
+        if isinstance(origin, typing.NewType):
+            return self.sort(origin.__supertype__)
+        if isinstance(origin, typing.TypeVar):
+            return self.parameters.get(origin, (ANY,))[0]
+        if _is_alias(origin):
+            return self._expanded(origin, arguments)
+        if origin is tuple:
+            return self._tuple(annotation, arguments)
+        if isinstance(origin, type):
+            return _class(origin, lambda i: self.sort(arguments[i]) if arguments[i:] else ANY)
+        if isinstance(origin, (int, float, abc.Collection)) and not isinstance(origin, str):
+            remedy = "for given values, write Literal[...]; for bounds, int and an invariant"
+            raise Fault(f"{annotation!r} is not a type", remedy)
         return ANY
-    _expanding.append(alias)
-    try:
-        return sort_from(alias.__value__)
-    finally:
-        _expanding.remove(alias)
+
+    def _literal(self, value: object) -> Sort:
+        if value is None or _is_alias(value):
+            return self.sort(value)
+        return Sort("literal", (type(value), value))
+
+    def _expanded(self, alias: Any, arguments: tuple[Any, ...]) -> Sort:
+        if alias in self.aliases:  # a recursive alias is checked down to where it recurs
+            return ANY
+        names, sorts, bound = list(alias.__type_params__), self._sorts(arguments), {}
+        for index, name in enumerate(names if arguments else ()):
+            is_variadic = isinstance(name, typing.TypeVarTuple)
+            count = len(sorts) - len(names[index + 1 :]) if is_variadic else 1
+            bound[name], sorts = sorts[:count] or (ANY,) * count, sorts[count:]
+        return _Reader((*self.aliases, alias), bound).sort(alias.__value__)
+
+    def _sorts(self, arguments: tuple[Any, ...]) -> tuple[Sort, ...]:
+        found: list[Sort] = []
+        for argument in arguments:
+            is_unpacked = getattr(typing.get_origin(argument), "_name", None) == "Unpack"
+            variadic = self.parameters.get(typing.get_args(argument)[0]) if is_unpacked else None
+            found += (self.sort(argument),) if variadic is None else variadic
+        return tuple(found)
+
+    def _tuple(self, annotation: Any, arguments: tuple[Any, ...]) -> Sort:
+        if not hasattr(annotation, "__args__"):
+            return sequence_of(ANY)
+        if arguments[-1:] == (...,):
+            return sequence_of(self.sort(arguments[0]))
+        return Sort("tuple", self._sorts(arguments))
 
 
-def _tuple(annotation: Any, arguments: tuple[Any, ...]) -> Sort:
-    if not hasattr(annotation, "__args__"):
-        return sequence_of(ANY)
-    if arguments[-1:] == (...,):
-        return sequence_of(sort_from(arguments[0]))
-    return Sort("tuple", tuple(map(sort_from, arguments)))
-
-
-def _class(cls: type, arguments: tuple[Any, ...]) -> Sort:
-    def argument(index: int) -> Sort:
-        return sort_from(arguments[index]) if index < len(arguments) else ANY
-
+def _class(cls: type, argument: abc.Callable[[int], Sort]) -> Sort:
     if cls in (object, Any, abc.Hashable) or getattr(cls, "_is_protocol", False):
         return ANY
     if issubclass(cls, NotAValue):

@@ -9,10 +9,11 @@ from .._trees.node import describe_path
 from .._trees.tree import Path, Tree
 from .._values.atoms import undef
 from .._values.errors import Fault
-from .._values.stack import roomy
+from .._values.stack import deep
 from .._values.text import brief, show
 from .code import Code, Symbol, constant_value, is_constant
 from .inference import PARENTHESES, domain_sort, expect, expect_guard, fits, location_sort, sort_of
+from .namesakes import about
 from .operator import Operator
 from .quoting import check_holes
 from .scope import Syntax, binding, facts, parts, variable_name
@@ -114,12 +115,13 @@ def _check_partial(tree: Tree) -> None:
         result = operator.result([sort, *sorts])
     except Fault as fault:
         fault.problem = f"in the shared update of {function} by {operator}, {fault.problem}"
-        raise
+        raise about(fault, sort, *sorts) from None
     if not overlaps(result, sort):
-        raise Fault(
+        mismatch = Fault(
             f"a value of {function} must be {sort}, but op.{operator} gives {result} here",
             "change the operand, or the declared type",
         )
+        raise about(mismatch, sort, result)
 
 
 class Checker:
@@ -129,6 +131,7 @@ class Checker:
         self.signature = signature
         self.may_write_monitored = may_write_monitored or signature is None
 
+    @deep
     def rule(self, tree: Tree) -> None:
         signature = self.signature
         if signature is not None and signature.includes(tree._memo.checked):
@@ -151,6 +154,7 @@ class Checker:
         if not self.may_write_monitored:
             tree._memo.checked = signature
 
+    @deep
     def term(self, term: Any) -> None:
         signature = self.signature
         if isinstance(term, Symbol):
@@ -182,7 +186,6 @@ def refuse_monitored(function: Any) -> None:
         )
 
 
-@roomy
 def check_rule(tree: Tree, signature: Signature | None, *, is_input: bool = False) -> None:
     """Check a rule that is to run by itself."""
     facts(tree)  # refuses a rule that is too large to walk
@@ -190,7 +193,6 @@ def check_rule(tree: Tree, signature: Signature | None, *, is_input: bool = Fals
     _expect_closed(tree, may_be_building=signature is None)
 
 
-@roomy
 def check_term(term: Any, signature: Signature) -> None:
     facts(term)
     sort_of(term)

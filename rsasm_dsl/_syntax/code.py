@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from .._trees.node import Node
 from .._trees.tree import Tree
-from .._values.atoms import undef
+from .._values.atoms import Value, undef
 from .._values.errors import build_error
+from .._values.sameness import ATOMS, Key, key_of
 from .._values.source import Source
 from .._values.structure import Memo, Structure
 from .._values.text import show
-from .sorts import ANY, TREE, Sort, exact_types, overlaps
+from .sorts import ANY, TREE, Sort, exact_types, is_plain, overlaps
 
 T_co = TypeVar("T_co", covariant=True)
 
@@ -114,6 +115,7 @@ class Symbol(Code[Any]):
 
     __slots__ = (
         "_default",
+        "_has_plain_keys",
         "_key_sort",
         "_key_types",
         "_monitored",
@@ -128,7 +130,8 @@ class Symbol(Code[Any]):
     _monitored: bool
     _sort: Sort
     _key_sort: Sort | None  # None for a function without declared types
-    _key_types: frozenset[type]
+    _has_plain_keys: bool  # whether its arguments are their own keys
+    _key_types: frozenset[type]  # classes whose instances are surely keys of it, as they are
     _value_types: frozenset[type]
 
     if TYPE_CHECKING:
@@ -140,6 +143,10 @@ class Symbol(Code[Any]):
         @property
         def arity(self) -> int:
             """The number of arguments."""
+
+    def _key(self, argument: Value) -> Key:
+        """The key in its table for an argument, or for the tuple of them."""
+        return argument if self._has_plain_keys else key_of(argument)
 
     def _declaration(self) -> tuple[Any, ...]:
         return self.name, self.arity, self._key_sort, self._sort, self._default, self._monitored
@@ -182,7 +189,8 @@ def make_symbol(
         "_monitored": monitored,
         "_sort": sort,
         "_key_sort": key_sort if arity else None,
-        "_key_types": exact_types(key_sort or ANY) - {type(undef)} if arity == 1 else frozenset(),
+        "_has_plain_keys": not arity or is_plain(key_sort or ANY),
+        "_key_types": _key_types(key_sort or ANY) if arity == 1 else frozenset(),
         "_value_types": exact_types(sort),
         "_source": source,
         "_hint": "",
@@ -191,6 +199,11 @@ def make_symbol(
     for slot, value in fields.items():
         object.__setattr__(symbol, slot, value)
     return symbol
+
+
+def _key_types(sort: Sort) -> frozenset[type]:
+    types = exact_types(sort) - {type(undef)}
+    return types if is_plain(sort) else types & ATOMS
 
 
 SELF_SYMBOL = make_symbol("self", 0, sort=TREE)

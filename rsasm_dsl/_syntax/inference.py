@@ -7,7 +7,7 @@ from typing import Any
 
 from .._trees.tree import Tree
 from .._values.errors import Fault
-from .._values.stack import roomy
+from .._values.stack import deep
 from .._values.text import brief, plural
 from .code import (
     PARTS_OF_SELF,
@@ -19,6 +19,7 @@ from .code import (
     constant_value,
     is_constant,
 )
+from .namesakes import about
 from .operator import Operator
 from .sorts import (
     ANY,
@@ -47,7 +48,7 @@ SYMBOL = instance_of(Symbol)
 PARENTHESES = "`&`, `|` and `<<` bind tighter than a comparison"
 
 
-def _infer(term: Any) -> Sort:
+def sort_of(term: Any) -> Sort:
     if not isinstance(term, Code):
         return sort_of_value(term)
     sort: Sort | None = term._memo.sort
@@ -58,9 +59,6 @@ def _infer(term: Any) -> Sort:
             fault.source = fault.source or (None if isinstance(term, Symbol) else term._source)
             raise
     return sort
-
-
-sort_of = roomy(_infer)
 
 
 def may_have_sort(term: Any, sort: Sort) -> bool:
@@ -76,10 +74,11 @@ def fits(term: Any, sort: Sort) -> bool:
     return overlaps(sort_of(term), sort)
 
 
+@deep
 def _infer_form(code: Code[Any]) -> Sort:
     form, args = code.form, code.args
     if isinstance(code.value, Operator) and form != "const":
-        return _application(code, code.value, [_infer(arg) for arg in args])
+        return _application(code, code.value, [sort_of(arg) for arg in args])
     if form == "symbol":
         return location_sort(code, ())
     if form == "read":
@@ -87,17 +86,17 @@ def _infer_form(code: Code[Any]) -> Sort:
     if form == "const":
         return sort_of_value(code.value)
     if form == "tuple":
-        return shallow(Sort("tuple", tuple([_infer(arg) for arg in args])))
+        return shallow(Sort("tuple", tuple([sort_of(arg) for arg in args])))
     if form == "cond":
         expect_guard(args[0], "the condition of cond")
-        return join([_infer(args[1]), _infer(args[2])])
+        return join([sort_of(args[1]), sort_of(args[2])])
     if form == "keys":
         expect_function(args[0])
         return set_of(key_sort(args[0]) if isinstance(args[0], Symbol) else ANY)
     if form == "quote":
         return _quoted(args[0])
     if form in SPLICES:
-        return join([_raised(member) for member in members(_infer(args[0]))])
+        return join([_raised(member) for member in members(sort_of(args[0]))])
     if form in PARTS_OF_SELF:
         for name in args:
             expect(name, STR, "the name of a part")
@@ -114,7 +113,7 @@ def _application(code: Code[Any], operator: Operator, sorts: list[Sort]) -> Sort
         return operator.result(sorts)
     except Fault as fault:
         fault.problem = f"in {brief(code)}, {fault.problem}"
-        raise
+        raise about(fault, *sorts) from None
 
 
 _NUMBERS = join([BOOL, INT, FLOAT])
@@ -142,10 +141,11 @@ def by_equality(sort: Sort) -> Sort:
 
 def _expect_comparable(code: Code[Any], sorts: list[Sort]) -> None:
     if not can_be_equal(*code.args):
-        raise Fault(
+        fault = Fault(
             f"the sides of {brief(code)} are never equal: one is {sorts[0]}, the other {sorts[1]}",
             f"check the spelling and the declared types; note that {PARENTHESES}",
         )
+        raise about(fault, *sorts)
 
 
 def _expect_possible_member(code: Code[Any], sorts: list[Sort]) -> None:
@@ -158,10 +158,11 @@ def _expect_possible_member(code: Code[Any], sorts: list[Sort]) -> None:
     else:
         is_possible = is_constant(item) or overlaps(by_equality(sorts[0]), by_equality(element))
     if not is_possible:
-        raise Fault(
+        fault = Fault(
             f"{brief(code)} is never true: {brief(item)} is {sorts[0]}",
             "check the spelling and the declared types",
         )
+        raise about(fault, *sorts)
 
 
 def _is_literal(sort: Sort) -> bool:
@@ -174,8 +175,8 @@ def _quoted(body: Any) -> Sort:
     if isinstance(body, Symbol):
         return SYMBOL if body.arity else Sort("code", (body._sort,))
     if isinstance(body, Code) and body.form == "unquote":
-        return _infer(body.args[0])
-    return shallow(Sort("code", (_infer(body),)))
+        return sort_of(body.args[0])
+    return shallow(Sort("code", (sort_of(body),)))
 
 
 def _raised(sort: Sort) -> Sort:
@@ -191,9 +192,9 @@ def _quantified(code: Code[Any]) -> Sort:
     element = domain_sort(domain)
     expect_quantified_body(code.form, first)
     if code.form == "sum":
-        return sum_sort(_infer(first))
+        return sum_sort(sort_of(first))
     if code.form == "set":
-        return shallow(set_of(element if rest[0] == code.args[0] else _infer(rest[0])))
+        return shallow(set_of(element if rest[0] == code.args[0] else sort_of(rest[0])))
     return element if code.form == "the" else BOOL
 
 
@@ -230,10 +231,11 @@ def expect(term: Any, sort: Sort, role: str, remedy: str = "") -> None:
         # The class of a misspelt literal says nothing.
         is_near = is_constant(term) and overlaps(sort_of(term), sort)
         found = f"not {brief(term)}" if is_near else f"but {brief(term)} is {sort_of(term)}"
-        raise Fault(
+        fault = Fault(
             f"{role} must be {sort}, {found}",
             remedy or f"give a value of type {sort}, or change the declared type",
         )
+        raise about(fault, sort, sort_of(term))
 
 
 def expect_guard(term: Any, role: str) -> None:
@@ -253,18 +255,18 @@ def expect_function(function: Any) -> None:
             f"{brief(function)} is not a function symbol",
             "use drop(f) of a Var or a Func, or the symbol that NEW_FUNC binds",
         )
-    _infer(function)
+    sort_of(function)
 
 
 def location_sort(function: Any, arguments: Sequence[Any]) -> Sort:
     """The sort of a location, once its arguments are found to fit."""
     if not isinstance(function, Symbol):
         if isinstance(function, Code) and function.form in PARTS_OF_SELF and not arguments:
-            return _infer(function)
+            return sort_of(function)
         expect_function(function)
         for argument in arguments:
-            _infer(argument)
-        return ANY if arguments else _infer(function)
+            sort_of(argument)
+        return ANY if arguments else sort_of(function)
     if len(arguments) == function.arity:
         if arguments:
             sorts = (key_sort(function),) if function.arity == 1 else key_sort(function).parts
@@ -276,7 +278,7 @@ def location_sort(function: Any, arguments: Sequence[Any]) -> Sort:
 
 
 def _is_whole_key(term: Any, function: Symbol) -> bool:
-    return not is_constant(term) and overlaps(_infer(term), key_sort(function))
+    return not is_constant(term) and overlaps(sort_of(term), key_sort(function))
 
 
 def wrong_arity(symbol: Symbol, given: int) -> Fault:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, NamedTuple
+from types import FunctionType
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from .._values.text import show
 from .sorts import Sort
 
+Builder = TypeVar("Builder", bound=Callable[..., Any])
 Operands = tuple[Any, ...]
 SharedCall = tuple["Operator", Operands]
 
@@ -28,6 +30,18 @@ class Sharing(NamedTuple):
     overrides: bool = False
     """Whether an update wipes out what an earlier one did to the same slot."""
 
+    order: Callable[[Any, Sequence[SharedCall]], Sequence[int]] | None = None
+    """The order in which `merge` must get the updates, if that of the rule would show."""
+
+
+class OwnFunction(Protocol):
+    """The function behind an operator of the user's own."""
+
+    function: Callable[..., Any]
+    """As they wrote it."""
+
+    def parameter_sorts(self, count: int) -> Sequence[Sort]: ...
+
 
 class Operator:
     """An operator of the background.
@@ -38,14 +52,12 @@ class Operator:
     :param partial: whether defined arguments can give `undef`.
     """
 
+    _compares_exactly = True  # see sameness.fingerprint
+
     wants_node = False
     """Whether a location is passed as its root node, so that nodes know where they come from."""
 
-    user_function: Callable[..., Any] | None = None
-    """For an operator of the user's own, the function as they wrote it."""
-
-    parameters: Callable[[int], Sequence[Sort]]
-    """For an operator of the user's own, the sorts of so many arguments."""
+    user_function: OwnFunction | None = None
 
     recipe: Callable[[Operator], tuple[Any, ...]]
     """How pickle finds the operator again."""
@@ -95,3 +107,17 @@ class Operator:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.recipe(self)
+
+
+def stand_for(operator: Operator, builder: Builder) -> Builder:
+    """Mark the function with which users apply an operator, so that `drop` finds the operator."""
+    vars(builder).update(_operator=operator, _marked=builder)
+    if operator.user_function is not None:
+        vars(builder).update(__wrapped__=operator.user_function.function)
+    return builder
+
+
+def operator_of(thing: object) -> Operator | None:
+    # `functools.wraps` copies the mark to a wrapper, which is another function.
+    marks = vars(thing) if isinstance(thing, FunctionType) else {}
+    return marks["_operator"] if marks.get("_marked") is thing is not None else None

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._trees.tree import Tree
-from .._values.stack import roomy
+from .._values.stack import deep
 from .._values.text import shorten, show
 from .code import QUANTIFIERS, Code, Symbol
 from .inference import may_have_sort
@@ -41,7 +41,6 @@ class Line(NamedTuple):
         return "  " * min(self.indent, _DEEPEST_INDENT) + "".join(self.pieces)
 
 
-@roomy
 def rule_lines(tree: Tree) -> list[Line]:
     printer = _Printer(tree)
     printer.rule(tree)
@@ -57,7 +56,6 @@ def rule_summary(tree: Tree) -> str:
     return shorten(_on_one_line(rule_lines(tree)))
 
 
-@roomy
 def term_text(term: Any) -> str:
     printer = _Printer(term)
     printer.start(None)
@@ -101,6 +99,7 @@ class _Printer:
         self.word(keyword, " " if self.lines[-1].pieces else "", " ")
         self.term(term)
 
+    @deep
     def rule(self, tree: Tree) -> None:
         tree, first = unwrapped(tree), len(self.lines)
         self.start(tree)
@@ -231,7 +230,11 @@ class _Printer:
         if isinstance(term, Symbol) or not isinstance(term, Code):
             text = show(term)
             self.put(f"({text})" if text[0] == "-" and tightness > _NEGATIVE else text)
-            return
+        else:
+            self.compound(term, tightness)
+
+    @deep
+    def compound(self, term: Code[Any], tightness: int) -> None:
         form, args, value = term.form, term.args, term.value
         if form == "const":
             self.dropped("drop", value) if _is_syntax(value) else self.put(show(value))
@@ -260,6 +263,10 @@ class _Printer:
         if term.form == "field" and isinstance(term.args[1], str) and term.args[1].isidentifier():
             self.term(term.args[0], own)
             self.put(f".{term.args[1]}")
+            return
+        if term.form == "keyword" and isinstance(term.args[0], str) and term.args[0].isidentifier():
+            self.put(f"{term.args[0]}=")
+            self.term(term.args[1])
             return
         if term.form in ("&", "|") and all(map(_may_be_set, term.args[::-1])):
             notation = f"{{}} {term.form} {{}}"

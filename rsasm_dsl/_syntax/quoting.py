@@ -8,6 +8,7 @@ from typing import Any
 from .._trees.node import Node
 from .._trees.tree import Tree, make_tree, with_name, with_value
 from .._values.errors import Fault
+from .._values.stack import deep
 from .._values.text import brief
 from .code import Code, constant, make_code
 from .scope import (
@@ -59,6 +60,7 @@ def fill(body: Any, variables: Mapping[int, Any], evaluate: Callable[[Any], Any]
     if isinstance(body, Code) and is_hole(body):
         return evaluate(hole_term(body))
 
+    @deep
     def visit(node: Any, depth: int, renamed: Mapping[int, Code[Any]]) -> Any:
         known = facts(node)
         if not known.holes and not known.free:
@@ -105,8 +107,13 @@ def spliced(hole: Syntax, value: Any) -> Any:
     return rule if hole.name is None else with_name(rule, hole.name)
 
 
-def check_holes(node: Any, depth: int = 1, inside: frozenset[int] = frozenset()) -> None:
+def check_holes(body: Any) -> None:
     """Refuse a hole that needs a variable which has no value until the quoted rule runs."""
+    _check_holes(body, 1, frozenset())
+
+
+@deep
+def _check_holes(node: Any, depth: int, inside: frozenset[int]) -> None:
     if not facts(node).holes:
         return
     if depth == 1 and is_hole(node):
@@ -121,4 +128,4 @@ def check_holes(node: Any, depth: int = 1, inside: frozenset[int] = frozenset())
     bound, depth = binding(node), depth_below(node, depth)
     for index, part in enumerate(parts(node)):
         sees_it = bound is not None and index in bound[1]
-        check_holes(part, depth, inside | {bound[0].value} if bound and sees_it else inside)
+        _check_holes(part, depth, inside | {bound[0].value} if bound and sees_it else inside)

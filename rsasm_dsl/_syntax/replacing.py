@@ -6,8 +6,8 @@ from typing import Any
 
 from .._trees.tree import Tree, with_name, with_value
 from .._values.errors import Fault
-from .._values.stack import roomy
-from .._values.structure import identical
+from .._values.sameness import identical
+from .._values.stack import deep
 from .._values.text import brief
 from .code import Code, Symbol, is_location
 from .quoting import as_term
@@ -23,7 +23,6 @@ from .shapes import (
 )
 
 
-@roomy
 def replace(tree: Any, old: Any, new: Any) -> Any:
     if isinstance(old, Tree) != isinstance(new, Tree):
         raise Fault(
@@ -39,6 +38,7 @@ class _Replacement:
         if isinstance(old, Tree):
             hash(old)
 
+    @deep
     def anywhere(self, node: Any) -> Any:
         if isinstance(node, Tree):
             return self.in_tree(node)
@@ -52,6 +52,7 @@ class _Replacement:
         ]
         return node if _untouched(node.args, args) else with_args(node, args)
 
+    @deep
     def in_tree(self, tree: Tree) -> Tree:
         old = self.old
         if isinstance(old, Tree) and old.name in (None, tree.name) and tree.label == old.label:

@@ -7,7 +7,7 @@ from itertools import compress, count
 from operator import is_not, ne
 
 from .._trees.tree import Tree, with_children
-from .._values.stack import roomy
+from .._values.stack import deep
 from .code import Symbol
 from .printing import rule_lines
 from .shapes import LISTS, SCOPES, unwrapped
@@ -62,7 +62,7 @@ def diff_lines(old_rule: Tree, new_rule: Tree) -> Iterator[str]:
     """The changed lines, marked `-` and `+`, with a little of what is around them."""
     if old_rule is new_rule:
         return
-    rules = _pruned_with_room(*_narrowed(old_rule, new_rule))
+    rules = _pruned(*_narrowed(old_rule, new_rule))
     old, new = ([str(line) for line in rule_lines(rule)] for rule in rules)
     shown = 0
     edits = edits_between(old, new)
@@ -79,6 +79,7 @@ def diff_lines(old_rule: Tree, new_rule: Tree) -> Iterator[str]:
         yield from (f"  {line}" for line in old[b:shown])
 
 
+@deep
 def _pruned(old: Tree, new: Tree) -> tuple[Tree, Tree]:
     """Both rules without those members of long lists that are too far from a change to be shown."""
     if old.label != new.label or not old.children or not new.children:
@@ -102,9 +103,6 @@ def _pruned(old: Tree, new: Tree) -> tuple[Tree, Tree]:
         kept_new += [pair[1] for pair in pairs] + list(added)
         done = b
     return with_children(old, tuple(kept_old)), with_children(new, tuple(kept_new))
-
-
-_pruned_with_room = roomy(_pruned)
 
 
 def _narrowed(old: Tree, new: Tree) -> tuple[Tree, Tree]:

@@ -15,7 +15,7 @@ from .._trees.tree import Tree, with_value
 from .._values import limits
 from .._values.errors import LimitError
 from .._values.source import Source
-from .._values.stack import roomy
+from .._values.stack import deep
 from .._values.structure import Structure
 from .code import QUANTIFIERS, Code, make_code
 from .shapes import SCOPES, has_shape, with_args, with_parts
@@ -84,9 +84,10 @@ def facts(node: Any) -> Facts:
     if not isinstance(node, (Tree, Code)):
         return _ATOM
     known: Facts | None = node._memo.facts
-    return known or _gather_with_room(node)
+    return known or _gather(node)
 
 
+@deep
 def _gather(node: Syntax) -> Facts:
     free, top, holes, names, height, size = _NONE, 0, is_hole(node), False, 0, 1
     is_tree = isinstance(node, Tree)
@@ -118,9 +119,6 @@ def _gather(node: Syntax) -> Facts:
         raise too_large(height, node._source)
     gathered = node._memo.facts = _new_tuple(Facts, (free, top, holes, names, height, size))
     return gathered
-
-
-_gather_with_room = roomy(_gather)
 
 
 def too_large(height: int, source: Source | None) -> LimitError:
@@ -164,7 +162,9 @@ def close(variable: Code[Any], scope: Sequence[Any]) -> tuple[Code[Any], list[An
     return final, [substitute(part, {variable.value: final}) for part in scope]
 
 
-def _substitute(node: Any, terms: Mapping[int, Any]) -> Any:
+@deep
+def substitute(node: Any, terms: Mapping[int, Any]) -> Any:
+    """Replace free variables by terms that are closed, or whose variables no binder here has."""
     free = facts(node).free
     if free.isdisjoint(terms):
         return node
@@ -172,14 +172,10 @@ def _substitute(node: Any, terms: Mapping[int, Any]) -> Any:
         return terms[node.value]
     bound = binding(node)
     if bound is None or bound[0].value not in terms:
-        return mapped(node, lambda part: _substitute(part, terms))
+        return mapped(node, lambda part: substitute(part, terms))
     inner = {number: term for number, term in terms.items() if number != bound[0].value}
     changed = [
-        _substitute(part, inner if index == 0 or index in bound[1] else terms)
+        substitute(part, inner if index == 0 or index in bound[1] else terms)
         for index, part in enumerate(parts(node))
     ]
     return with_new_parts(node, changed)
-
-
-substitute = roomy(_substitute)
-"""Replace free variables by terms that are closed, or whose variables no binder here has."""

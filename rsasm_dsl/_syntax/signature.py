@@ -8,13 +8,16 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from .._trees.node import Node
 from .._trees.tree import Tree, make_tree
-from .._values.atoms import undef
+from .._values.atoms import Fresh, undef
 from .._values.errors import Fault
 from .._values.freezing import SCALARS
-from .._values.order import compared_fields
+from .._values.records import all_fields, compared_fields
+from .._values.sameness import value_of
 from .._values.text import brief, show
 from .code import Code, Symbol, make_symbol
+from .namesakes import about
 
 _growing = threading.Lock()
 
@@ -85,10 +88,17 @@ class Signature:
 
 
 def two_declarations(first: Symbol, second: Symbol) -> Fault:
-    return Fault(
+    fault = Fault(
         f"the name {show(first.name)} has two different declarations:\n"
         f"    {_where_declared(first)}\n    {_where_declared(second)}",
         "declare it once and use that object everywhere, or give one of them another name",
+    )
+    return about_symbols(fault, first, second)
+
+
+def about_symbols(fault: Fault, *symbols: Symbol | None) -> Fault:
+    return about(
+        fault, *[part for s in symbols if s for part in (s._key_sort, s._sort, s._default)]
     )
 
 
@@ -149,7 +159,7 @@ def reachable(roots: Iterable[Any]) -> Iterator[Any]:
     seen: dict[int, object] = {}
     waiting = list(roots)[::-1]
     while waiting:
-        value = waiting.pop()
+        value = value_of(waiting.pop())
         if type(value) in SCALARS:
             yield value
         elif id(value) not in seen:
@@ -165,11 +175,32 @@ def _contents(value: Any) -> tuple[Any, ...]:
         return (value._default,)
     if isinstance(value, Code):
         return (value.value, *value.args)
+    if isinstance(value, Node):
+        return value._home or ()
     if isinstance(value, (tuple, frozenset)):
         return tuple(value)
     if isinstance(value, Mapping):
         return (*value, *value.values())
     return compared_fields(value) if dataclasses.is_dataclass(value) else ()
+
+
+def highest_fresh(roots: Iterable[Any]) -> int:
+    """Values from another run's reserve must not be given out again."""
+    highest, waiting, seen = 0, list(roots), set()
+    while waiting:
+        found, waiting = reachable(waiting), []
+        for value in found:
+            if isinstance(value, Fresh):
+                highest = max(highest, value._number)
+            elif isinstance(value, Node) and id(value._top) not in seen:
+                seen.add(id(value._top))
+                waiting.append(value._top)
+            elif dataclasses.is_dataclass(value) and id(value) not in seen:
+                seen.add(id(value))
+                waiting += [
+                    f for f in all_fields(value) if all(f is not c for c in compared_fields(value))
+                ]
+    return highest
 
 
 def mentioned_symbols(roots: Iterable[Any], known: Signature) -> list[Symbol]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable
 from enum import Enum
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from .._trees.node import Node
 from .._trees.tree import Tree
 from .._values.atoms import undef
 from .._values.containers import FrozenMap, FrozenSet
+from .._values.sameness import are_plain_classes, value_of
 from .._values.text import show
 
 
@@ -107,13 +109,13 @@ def sort_of_value(value: Any, depth: int = _DEEPEST) -> Sort:
     kind = type(value)
     if kind in _SCALAR_SORTS:
         return _SCALAR_SORTS[kind]
-    if kind is not tuple and kind is not FrozenSet and kind is not FrozenMap:
+    if kind is not tuple and not isinstance(value, (FrozenSet, FrozenMap)):
         return TREE if isinstance(value, Tree) else instance_of(kind)
     if not depth:
         return ANY
     if kind is FrozenMap:
         return Sort("map", (_common(value, depth), _common(value.values(), depth)))
-    if kind is FrozenSet:
+    if kind is not tuple:
         return set_of(_common(value, depth))
     if len(value) > _LONGEST_TUPLE:
         return sequence_of(_common(value, depth))
@@ -140,12 +142,13 @@ def admits(sort: Sort, value: Any) -> bool:
     if kind == "sequence":
         return isinstance(value, tuple) and _admits_all(parts[0], value)
     if kind == "set":
-        return isinstance(value, frozenset) and _admits_all(parts[0], frozenset.__iter__(value))
+        return isinstance(value, FrozenSet) and _admits_all(parts[0], value.unordered())
     if kind == "map":
         if not isinstance(value, FrozenMap):
             return False
-        entries = value._entries
-        return _admits_all(parts[0], entries) and _admits_all(parts[1], entries.values())
+        keys, values = value.entries, value.entries.values()
+        has_keys = _admits_all(parts[0], keys) or _admits_all(parts[0], map(value_of, keys))
+        return has_keys and _admits_all(parts[1], values)
     # A constant is its own dropped term.
     return value._may_be(parts[0]) if hasattr(value, "_may_be") else admits(parts[0], value)
 
@@ -162,6 +165,21 @@ def exact_types(sort: Sort) -> frozenset[type]:
     if sort.kind == "any":
         return frozenset(_SCALAR_SORTS)
     return frozenset([member.parts[0] for member in members(sort) if member.kind == "class"])
+
+
+def classes_within(sort: Sort) -> list[type]:
+    """The classes that a sort names, at any depth; `object` where it says nothing."""
+    if sort.kind in ("class", "literal"):
+        return [sort.parts[0]]
+    if sort.kind in ("any", "code"):
+        return [object]
+    return [cls for part in sort.parts for cls in classes_within(part)]
+
+
+@functools.lru_cache(maxsize=1024)
+def is_plain(sort: Sort) -> bool:
+    """Whether Python's `==` tells the values of the sort apart, as far as their types say."""
+    return are_plain_classes(set(classes_within(sort)))
 
 
 def widened(sort: Sort) -> Sort:

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._values.atoms import Undef, undef
 from .._values.errors import Fault
-from .._values.stack import roomy
+from .._values.stack import deep
 from .._values.text import brief, plural
 from .node import Node, node_at
 from .tree import HOLE, Path, Tree, append_children, make_tree, replace_at, with_children
@@ -162,14 +162,12 @@ def _path_within(tree: Tree, node: Node) -> Path:
     )
 
 
-def _count_holes(tree: Tree) -> int:
+@deep
+def _holes(tree: Tree) -> int:
     memo = tree._memo
     if memo.holes is None:
-        memo.holes = (tree.label == HOLE) + sum([_count_holes(child) for child in tree.children])
+        memo.holes = (tree.label == HOLE) + sum([_holes(child) for child in tree.children])
     return memo.holes
-
-
-_holes = roomy(_count_holes)
 
 
 def _context(tree: Tree) -> Tree:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import NamedTuple, TypeAlias
 
+from .._values.stack import deep
 from .node import Node, node_at
 from .tree import Tree
 
@@ -61,6 +62,7 @@ class Alignment:
             else:
                 self._repeated.add(number)
 
+    @deep
     def number(self, tree: Tree) -> int:
         """Equal for equal trees. Hashes would not do: those of 1 and True agree up to the root."""
         number = self._by_identity.get(id(tree))
@@ -97,6 +99,7 @@ class Alignment:
             return guess
         return Counter(alike).most_common(1)[0][0]
 
+    @deep
     def plan(self, new: Tree, guess: Node | None) -> Plan:
         number = self.number(new)
         if number not in self._plans:

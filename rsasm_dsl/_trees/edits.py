@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from .._values.atoms import undef
+from .._values.stack import deep
 from .alignment import Alignment, Built, Plan, Row, same_root
 from .node import Node
 from .tree import Tree
@@ -72,6 +73,7 @@ class Editor:
         plan = self._alignment.plan(new, node)
         return isinstance(plan, Built) and len(plan.hedge) < len(pairing.changed)
 
+    @deep
     def _pairing(self, old: Tree, new: Tree) -> _Pairing:
         key = self._alignment.number(old), self._alignment.number(new)
         if key not in self._pairings:

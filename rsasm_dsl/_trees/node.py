@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, final
 
 from .._values.order import order_key
+from .._values.sameness import value_of
 from .._values.text import show
 from .tree import Path, Tree
 
@@ -18,6 +19,7 @@ class Node:
     """
 
     __slots__ = ("_hash", "_home", "_index", "_parent", "_top", "_tree")
+    _compares_exactly = True  # see sameness.fingerprint
 
     def __init__(self, _tree: Tree, _parent: Node | None, _index: int, _home: Any = None) -> None:
         self._tree = _tree
@@ -38,7 +40,11 @@ class Node:
         return tuple(reversed(path))
 
     def _order_key(self) -> Any:
-        return order_key(self._home or ()), self._path(), self._top._order_key()
+        return (
+            order_key(tuple(map(value_of, self._home or ()))),
+            self._path(),
+            self._top._order_key(),
+        )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Node):

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import Any, Final, TypeAlias, final
+
+Value: TypeAlias = Any
+"""What a location can hold: `undef`, or anything that `freeze` gives."""
 
 
 @final

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
+from .containers import frozen_map, frozen_set
 from .order import in_order
-from .stack import roomy
 from .text import plural, shorten, write
 
 
@@ -26,7 +26,6 @@ class _Limited(list[str]):
             raise _Full
 
 
-@roomy
 def excerpt(value: Any, width: int = 160) -> str:
     """Like `brief`, for text made at every step. A collection that is cut gives its size."""
     is_collection = isinstance(value, (tuple, frozenset, Mapping))
@@ -40,7 +39,7 @@ def excerpt(value: Any, width: int = 160) -> str:
 
 def _first_items(collection: Any, count: int) -> Any:
     if isinstance(collection, frozenset):
-        return frozenset(in_order(collection)[:count])
+        return frozen_set(in_order(collection)[:count])
     if isinstance(collection, Mapping):
-        return dict(islice(collection.items(), count))
+        return frozen_map(islice(collection.items(), count))
     return collection[:count]

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator, Mapping, ValuesView
 from collections.abc import Set as AbstractSet
 from enum import Enum
+from operator import is_
 from typing import Any
 
-from .atoms import Fresh, Undef
-from .containers import FrozenMap, FrozenSet
+from .atoms import Fresh, Undef, Value
+from .containers import FrozenMap, FrozenSet, frozen_map, frozen_set
 from .errors import Fault
-from .order import compared_fields
-from .stack import roomy
-from .structure import Structure
+from .records import compared_fields, compared_names, with_fields
+from .stack import deep
 
 SCALARS = frozenset({bool, int, float, str, bytes, Undef, Fresh})
 _FROZEN = SCALARS | {FrozenSet, FrozenMap, range}
@@ -27,34 +28,63 @@ class NotAValue:
         raise NotImplementedError
 
 
-def _freeze(value: Any) -> Any:
-    kind = type(value)
-    if kind in _FROZEN or isinstance(value, (Structure, Enum)):
-        return value
-    if isinstance(value, (tuple, list, ValuesView)):
-        if kind is tuple and _FROZEN.issuperset(map(type, value)):
-            return value
-        items = [_freeze(item) for item in value]
-        return kind._make(items) if hasattr(kind, "_make") else tuple(items)
-    if isinstance(value, AbstractSet):
-        return FrozenSet([_freeze(item) for item in value])
-    if isinstance(value, Mapping):
-        return FrozenMap({_freeze(key): _freeze(item) for key, item in value.items()})
-    if kind.__module__ == "numpy" and getattr(value, "ndim", None) == 0:
-        return freeze(value.item())  # or comparing it would not give a Boolean
-    _refuse_unless_immutable(value)
+def freeze(thing: object) -> Value:
+    return thing if type(thing) in _FROZEN else _frozen(thing, False)
+
+
+@deep
+def _frozen(thing: Any, is_field: bool) -> Value:
+    """A field of a record may hold more than a location can, such as `None`. That is kept."""
+    kind: Any = type(thing)
+    if (
+        kind in _FROZEN
+        or hasattr(kind, "_compares_exactly")
+        or isinstance(thing, (Enum, FrozenSet))
+    ):
+        return thing
+    if hasattr(kind, "__dataclass_params__") or hasattr(kind, "_make"):
+        value = _with_frozen_fields(thing)
+    elif isinstance(thing, (tuple, list, ValuesView)):
+        if kind is tuple and _FROZEN.issuperset(map(type, thing)):
+            return thing
+        items = tuple([_frozen(item, is_field) for item in thing])
+        return thing if kind is tuple and all(map(is_, items, thing)) else items
+    elif isinstance(thing, AbstractSet):
+        return frozen_set([_frozen(item, is_field) for item in thing])
+    elif isinstance(thing, Mapping):
+        return frozen_map([(_frozen(k, is_field), _frozen(v, is_field)) for k, v in thing.items()])
+    elif kind.__module__ == "numpy" and getattr(thing, "ndim", None) == 0:
+        item = thing.item()  # or comparing it would not give a Boolean
+        return float(item) if type(item) is kind else _frozen(item, is_field)
+    else:
+        value = thing
+    if isinstance(value, NotAValue):
+        raise value._as_value_fault()
+    if not is_field:
+        _refuse_unless_immutable(value)
     return value
 
 
-freeze = roomy(_freeze)
+def _with_frozen_fields(record: Any) -> Any:
+    kind: Any = type(record)
+    is_tuple = isinstance(record, tuple)
+    if not is_tuple and not dataclasses.is_dataclass(kind):
+        return record
+    fields = record if is_tuple else compared_fields(record)
+    if _FROZEN.issuperset(map(type, fields)):
+        return record
+    frozen = [_frozen(field, True) for field in fields]
+    if all(map(is_, frozen, fields)):
+        return record
+    if is_tuple:
+        return tuple.__new__(kind, frozen)
+    return with_fields(record, dict(zip(compared_names(kind), frozen, strict=True)))
 
 
 def _refuse_unless_immutable(value: Any) -> None:
     kind: Any = type(value)
     if value is None:
         raise Fault("None is not a value", "use undef for 'no value'")
-    if isinstance(value, NotAValue):
-        raise value._as_value_fault()
     if isinstance(value, Iterator):
         raise Fault(f"a {kind.__name__} is not a value", "collect it first, with tuple(...)")
     is_dataclass = hasattr(kind, "__dataclass_params__")
@@ -69,19 +99,16 @@ def _refuse_unless_immutable(value: Any) -> None:
             "call it; a Python function runs inside a machine when it is marked @background, "
             "and a table is filled with Machine(init=FORALL(...))"
         )
-        if hasattr(value, "_operator"):
+        if getattr(value, "_marked", None) is value:
             remedy = f"call it, or write drop({name}) for the operator as a value"
         raise Fault(f"{name} is a function or class, not a value", remedy)
-    for field in compared_fields(value) if is_dataclass else ():
-        if isinstance(field, NotAValue):
-            raise field._as_value_fault()
     try:
         hash(value)
     except TypeError as error:
         raise Fault(
             f"a {kind.__name__} that cannot be hashed is not a value ({error})",
-            "use a frozen dataclass, and give its fields tuples and frozensets in place of lists "
-            "and sets; drop(a_dict) is a frozen map",
+            "use numbers, strings, tuples, sets, maps, enums and frozen dataclasses, in the fields "
+            "of a record too",
         ) from None
     if kind.__eq__ is object.__eq__:
         raise Fault(

@@ -1,10 +1,11 @@
 """The documented limits. Each turns a hang or an overflow into a `LimitError`."""
 
 NESTING = 20_000  # levels in one rule or term; an ELIF and an operand of a sum count as one each
+VALUE_NESTING = 1_000  # levels down to where two plain values differ
 NODES = 10_000_000  # in one rule or term, a shared part counted wherever it stands
 BINDERS = 1_000  # lambdas open at once while a rule is built
 ITERATOR_ITEMS = 1_000_000  # taken from an iterator that stands for a domain or for rules
 DOMAIN_SIZE = 10_000_000
-WHILE_ROUNDS = 250_000  # in one step, all loops together
+WORK = 250_000  # of one loop or recursion, unless the machine sets its own; see _engine/work.py
 RAISE_DEPTH = 1_000
-PYTHON_FRAMES = 200_000  # room for the nesting above; see stack.py
+RECURSION = 100_000  # nested calls of a walk: room for the nesting above

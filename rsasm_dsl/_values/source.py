@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 from types import FrameType
 from typing import NamedTuple
 
@@ -31,6 +32,10 @@ class Stamp(NamedTuple):
     writer: Source | None
 
 
+continued_from = threading.local()
+"""In a thread that carries a deep walk on, its `source` is the user's line in the thread before."""
+
+
 def is_ours(frame: FrameType) -> bool:
     return frame.f_code.co_filename.startswith(_PACKAGE_FOLDER)
 
@@ -40,4 +45,6 @@ def caller() -> Source | None:
     frame: FrameType | None = sys._getframe(1)
     while frame is not None and is_ours(frame):
         frame = frame.f_back
+    if frame is not None and frame.f_code is threading.Thread.run.__code__:
+        return getattr(continued_from, "source", None)
     return None if frame is None else Source(frame.f_code.co_filename, frame.f_lineno)

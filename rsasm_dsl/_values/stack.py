@@ -1,133 +1,182 @@
-"""Keeps Python's call stack out of users' sight: its limit, and our frames in tracebacks.
+"""Recursion deeper than Python's limit, which belongs to the user and is never changed.
 
-Every walk over a rule is plain recursion. Since Python 3.11 a call from Python to Python uses no
-C stack, so a deep rule needs only a higher recursion limit, and gets it only while it is walked.
-A recursive walk must therefore not pass through C: use loops and list comprehensions, never a
-generator, `map` or `f(*args)`.
+Every walk over a rule or a value is plain recursion through a function that is marked `@deep`.
+Python counts frames for each thread, so a walk that has used about half of them goes on in a new
+thread, while the old one waits. Only one of them ever runs, and a rule of ordinary depth starts
+none.
 """
 
 from __future__ import annotations
 
+import contextvars
 import functools
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from types import FrameType, TracebackType
-from typing import ParamSpec, TypeVar
+from _queue import SimpleQueue  # a model may well be called queue.py, and hide `queue`
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar, TypeVarTuple
 
 from . import limits
-from .errors import BuildError, Fault, LimitError, RsasmError
-from .source import caller, is_ours
+from .entry import is_interruption
+from .errors import LimitError
+from .source import caller, continued_from
 
-P = ParamSpec("P")
+Ts = TypeVarTuple("Ts")
 R = TypeVar("R")
 
-_lock = threading.RLock()
-_outer_limits: list[int] = []
+_MOST_FRAMES = 1_000  # however high the user's limit is, the C stack of a thread is no larger
 
 
-@contextmanager
-def more_room() -> Iterator[None]:
-    with _lock:
-        _outer_limits.append(sys.getrecursionlimit())
-        sys.setrecursionlimit(max(limits.PYTHON_FRAMES, _outer_limits[-1]))
-    try:
-        yield
-    finally:
-        with _lock:
-            sys.setrecursionlimit(_outer_limits.pop())
+class _Walk:
+    """The recursion of one of the user's threads, or of the threads that carry it on."""
+
+    __slots__ = ("depth", "home", "hops", "is_cancelled", "may_retry")
+
+    def __init__(self, depth: int = 0, home: SimpleQueue[_Job[Any] | None] | None = None) -> None:
+        self.depth = depth
+        self.home = home  # where the user's thread waits for jobs, and for the end
+        self.hops = 0
+        self.is_cancelled, self.may_retry = False, True
 
 
-def roomy(function: Callable[P, R]) -> Callable[P, R]:
-    """Run a function that is safe to repeat, and again with more room if it overflows."""
+class _Current(threading.local):
+    def __init__(self) -> None:
+        self.walk = _Walk()
+
+
+_current = _Current()
+
+
+class _Cancelled(BaseException):
+    """Unwinds a walk whose user has been interrupted."""
+
+
+class _Job(Generic[R]):
+    """A call that one thread makes for another."""
+
+    def __init__(self, function: Callable[[*Ts], R], *args: *Ts) -> None:
+        self._call, self._context = functools.partial(function, *args), contextvars.copy_context()
+        self._outcome: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
+
+    def run(self) -> None:
+        try:
+            self._outcome.put((self._context.run(self._call), None))
+        except BaseException as error:
+            self._outcome.put((None, error))
+
+    def cancel(self) -> None:
+        self._outcome.put((None, _Cancelled()))
+
+    def result(self) -> R:
+        value, error = self._outcome.get()
+        if error is not None:
+            raise error
+        return value  # type: ignore[no-any-return]
+
+
+def deep(function: Callable[[*Ts], R]) -> Callable[[*Ts], R]:
+    """Mark a function through which a walk recurses. It takes no keyword arguments."""
 
     @functools.wraps(function)
-    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+    def call(*args: *Ts) -> R:
+        walk = _current.walk
+        if walk.is_cancelled:
+            raise _Cancelled
+        depth = walk.depth
         try:
-            return function(*args, **kwargs)
-        except RecursionError as overflow:
-            if not filled_by_us(overflow) or sys.getrecursionlimit() >= limits.PYTHON_FRAMES:
-                raise _too_deep() from None
-        with more_room():
-            try:
-                return function(*args, **kwargs)
-            except RecursionError:
-                raise _too_deep() from None
+            walk.depth = depth + 1
+            if depth & 3 == 3 and _is_running_out(walk):
+                return _on_new_stack(function, *args)
+            return function(*args)
+        except RecursionError:
+            raise too_deep() from None
+        finally:
+            walk.depth = depth
 
     return call
 
 
-def filled_by_us(overflow: RecursionError) -> bool:
-    """Whether more frames would help, and not just let runaway recursion reach the C stack."""
-    traceback = overflow.__traceback__
-    assert traceback is not None
-    depth = foreign = 0
-    frame: FrameType | None = traceback.tb_frame
-    while frame is not None:
-        depth, frame = depth + 1, frame.f_back
-    while (traceback := traceback.tb_next) is not None:
-        foreign += not is_ours(traceback.tb_frame)
-        depth += 1
-    return depth - foreign > sys.getrecursionlimit() // 2
+def _is_running_out(walk: _Walk) -> bool:
+    frames = min(sys.getrecursionlimit(), _MOST_FRAMES)
+    try:
+        # The mark moves, or a loop that stood just at it would start a thread in every round.
+        sys._getframe(frames // 2 + 24 * walk.hops % (frames // 6))
+    except ValueError:
+        return False
+    return True
 
 
-def _too_deep() -> LimitError:
+def _on_new_stack(function: Callable[[*Ts], R], *args: *Ts) -> R:
+    outer = _current.walk
+    if outer.depth > limits.RECURSION:
+        raise too_deep()
+    outer.hops += 1
+    job = _Job(function, *args)
+    if outer.home is not None:
+        _start(_thread(job, outer))
+        return job.result()
+    home: SimpleQueue[_Job[Any] | None] = SimpleQueue()
+    walk, errand = _Walk(outer.depth, home), None
+    thread = _thread(job, walk, lambda: home.put(None))
+    try:
+        _start(thread)
+        while errand := home.get():
+            errand.run()
+    except BaseException:
+        # A signal. Until the walk has unwound, it may still be writing to a state.
+        walk.is_cancelled = True
+        while thread.is_alive():
+            if errand:
+                errand.cancel()
+            thread.join(0.001)
+            errand = None if home.empty() else home.get()
+        raise
+    return job.result()
+
+
+def _thread(
+    job: _Job[Any], walk: _Walk, at_the_end: Callable[[], None] = lambda: None
+) -> threading.Thread:
+    source = caller()
+
+    def carry_on() -> None:
+        _current.walk, continued_from.source = walk, source
+        job.cancel() if walk.is_cancelled else job.run()
+        at_the_end()
+
+    return threading.Thread(target=carry_on, name="rsasm_dsl deep walk", daemon=True)
+
+
+def _start(thread: threading.Thread) -> None:
+    try:
+        thread.start()
+    except RuntimeError as error:  # the system has no more threads, or none at all
+        if is_interruption(error):
+            raise
+        raise too_deep() from error
+
+
+def call_users(function: Callable[[*Ts], R], *args: *Ts) -> R:
+    """Call a pure function of the user's on their own thread, or with a whole stack if need be."""
+    walk = _current.walk
+    try:
+        if walk.home is None:
+            return function(*args)
+        errand = _Job(function, *args)
+        walk.home.put(errand)
+        return errand.result()
+    except RecursionError:
+        if not walk.may_retry:
+            raise
+    job, alone = _Job(function, *args), _Walk()  # the frames that it lacked may have been ours
+    alone.may_retry = False
+    _start(_thread(job, alone))
+    return job.result()
+
+
+def too_deep() -> LimitError:
     return LimitError(
         "a value, term or rule is nested too deeply",
         "keep long sequences flat: one tuple, one PAR, or the entries of a Func",
         caller(),
     )
-
-
-def public(function: Callable[P, R]) -> Callable[P, R]:
-    """Mark an entry point: a fault becomes a `BuildError`, and tracebacks end at the user."""
-
-    @functools.wraps(function)
-    def call(*args: P.args, **kwargs: P.kwargs) -> R:
-        try:
-            return function(*args, **kwargs)
-        except Fault as fault:
-            raise fault.to(BuildError, caller()) from fault.__cause__
-        except RsasmError as error:
-            if error._source is None and not error._is_placed:
-                error._source = caller()
-            _cut_our_tail(error.__traceback__)
-            raise
-        except TypeError as error:
-            if error.__traceback__ is None or error.__traceback__.tb_next is not None:
-                raise
-            raise _wrong_call(function, error) from None
-
-    return call
-
-
-def _wrong_call(function: Callable[..., object], error: TypeError) -> BuildError:
-    """For arguments that do not fit the function's parameters."""
-    import inspect
-
-    signature = inspect.signature(function)
-    shown = [
-        p.replace(annotation=p.empty, default=p.empty if p.default is p.empty else _Ellipsis())
-        for p in signature.parameters.values()
-        if p.name != "self"
-    ]
-    name = function.__qualname__.removesuffix(".__init__").rpartition(".")[2]
-    usage = f"write {name}{inspect.Signature(shown)}"
-    summary = (function.__doc__ or "").partition("\n")[0]
-    return BuildError(str(error), f"{usage}. {summary}" if summary else usage, caller())
-
-
-class _Ellipsis:
-    def __repr__(self) -> str:
-        return "..."
-
-
-def _cut_our_tail(traceback: TracebackType | None) -> None:
-    last_kept = traceback
-    while traceback is not None:
-        if not is_ours(traceback.tb_frame):
-            last_kept = traceback
-        traceback = traceback.tb_next
-    if last_kept is not None:
-        last_kept.tb_next = None

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Callable
 from itertools import compress
 from operator import is_not
 from typing import TYPE_CHECKING, Any
 
-from .containers import FrozenMap
-from .order import in_order
-from .stack import roomy
+from .sameness import digest, identical
+from .stack import deep
 
 _PICKLE_HEIGHT = 24  # pickle recurses through C, so anything taller is flattened first
+_DEEPEST_UNHASHED = 64
 
 
 class Memo:
@@ -40,6 +39,7 @@ class Structure:
     __slots__ = ("_memo",)
     _memo: Memo
     _writes_itself = True  # see text.write
+    _compares_exactly = True  # see sameness.fingerprint
 
     def _title(self) -> object:
         """The part of its identity that the memo does not cover."""
@@ -70,11 +70,11 @@ class Structure:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Structure):
             return NotImplemented
-        return self is other or identical(self, other)
+        return self is other or _alike(self, other, 0)
 
     def __hash__(self) -> int:
         if self._memo.digest is None:
-            _measure_with_room(self)
+            _measure(self)
         return hash((self._memo.digest, self._title()))
 
     def __copy__(self) -> Any:
@@ -88,70 +88,55 @@ class Structure:
         return self._recipe() if self._memo.height <= _PICKLE_HEIGHT else _flattened(self)
 
 
+@deep
 def _measure(value: Any) -> tuple[int, int]:
     """A hash that agrees with `identical`, and the height."""
     if isinstance(value, Structure):
         memo = value._memo
         if memo.digest is None:
-            digest, height = _measure(value._content())
-            memo.height, memo.digest = height + 1, digest
+            hashed, height = _measure(value._content())
+            memo.height, memo.digest = height + 1, hashed
         return hash((memo.digest, value._title())), memo.height
     if type(value) is tuple and value:
         digests, heights = zip(*[_measure(item) for item in value], strict=True)
         return hash(digests), max(heights)
-    return (hash(value) if value == value else 0), 0
+    return digest(value), 0
 
 
-def _same(a: Any, b: Any) -> bool:
-    kind = type(a)
-    if kind is str or kind is int:
-        return type(b) is kind and bool(a == b)
+@deep
+def _alike(a: Any, b: Any, depth: int) -> bool:
+    """`identical`, at a cost that does not count the nodes that the two share."""
     if isinstance(a, Structure):
         if not isinstance(b, Structure) or a._title() != b._title():
             return False
         if a._memo is b._memo:
             return True
-        a, b = a._content(), b._content()
-    elif type(b) is not kind:
-        return False
-    if isinstance(a, tuple):
-        if len(a) != len(b):
+        # Hashes are kept, so a tree that grows at its root is not walked to the end each time.
+        are_hashed = a._memo.digest is not None and b._memo.digest is not None
+        if (are_hashed or depth > _DEEPEST_UNHASHED) and hash(a) != hash(b):
             return False
-        pairs = zip(a, b)  # noqa: B905 - the keyword would double the cost of a small comparison
-        # A rewritten wide node shares nearly all its children, and C skips those fastest.
-        for x, y in compress(pairs, map(is_not, a, b)) if len(a) > 8 else pairs:
-            if x is not y and not _same(x, y):
-                return False
-        return True
-    if a is b:
-        return True
-    if isinstance(a, float):
-        return a.hex() == float(b).hex()
-    if isinstance(a, frozenset):
-        return _same(tuple(in_order(a)), tuple(in_order(b)))
-    if isinstance(a, FrozenMap):
-        return _same(tuple(a.items()), tuple(b.items()))
-    if dataclasses.is_dataclass(a):
-        names = [field.name for field in dataclasses.fields(a)]  # those that `==` skips too
-        return _same(tuple([getattr(a, n) for n in names]), tuple([getattr(b, n) for n in names]))
-    return bool(a == b)
-
-
-identical = roomy(_same)
-"""Equality by type and value, as constants in rules compare: 1, True and 1.0 all differ."""
-
-_measure_with_room = roomy(_measure)
+        a, b = a._content(), b._content()
+    elif type(a) is not tuple or type(b) is not tuple:
+        return identical(a, b)
+    if len(a) != len(b):
+        return False
+    pairs = zip(a, b)  # noqa: B905 - the keyword would double the cost of a small comparison
+    # A rewritten wide node shares nearly all its children, and C skips those fastest.
+    for x, y in compress(pairs, map(is_not, a, b)) if len(a) > 8 else pairs:
+        if x is not y and not _alike(x, y, depth + 1):
+            return False
+    return True
 
 
 class _Row(int):
     """In a flattened structure, a reference to an earlier row."""
 
 
-@roomy
 def _flattened(top: Structure) -> tuple[Any, ...]:
     rows: list[tuple[Callable[..., Any], tuple[Any, ...]]] = []
     seen: dict[int, _Row] = {}
 
+    @deep
     def flatten(value: Any) -> Any:
         if type(value) is tuple:
             return tuple([flatten(item) for item in value])
@@ -170,6 +155,7 @@ def _flattened(top: Structure) -> tuple[Any, ...]:
 def _unflatten(rows: list[tuple[Callable[..., Any], tuple[Any, ...]]]) -> Any:
     built: list[Any] = []
 
+    @deep
     def resolve(value: Any) -> Any:
         if type(value) is tuple:
             return tuple([resolve(item) for item in value])

@@ -9,11 +9,12 @@ from numbers import Rational
 from typing import Any
 
 from .order import in_order
-from .stack import roomy
+from .stack import deep
 
 _LONGEST_DECIMAL_BITS = 14_000  # past this, Python refuses to print an int in decimal
 
 
+@deep
 def write(value: Any, out: list[str]) -> None:
     """Append the text of a value. One list for a whole tree keeps deep ones linear."""
     if getattr(type(value), "_writes_itself", False):
@@ -35,7 +36,7 @@ def write(value: Any, out: list[str]) -> None:
     elif isinstance(value, Mapping):
         pairs = [(f"{show(key)}: ", item) for key, item in value.items()]
         _write_labelled("{", pairs, "}" if value else ":}", out)
-    elif isinstance(value, Rational):
+    elif isinstance(value, Rational) and type(value.numerator) is int:
         out.append(f"{type(value).__name__}({show(value.numerator)}, {show(value.denominator)})")
     elif dataclasses.is_dataclass(value):
         fields = [(f"{f.name}=", getattr(value, f.name)) for f in dataclasses.fields(value)]
@@ -58,7 +59,6 @@ def _write_labelled(
     out.append(closing)
 
 
-@roomy
 def show(value: object) -> str:
     out: list[str] = []
     write(value, out)

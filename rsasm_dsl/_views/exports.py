@@ -13,8 +13,8 @@ from .._runtime.trace import Trace
 from .._syntax.printing import rule_text
 from .._syntax.shapes import has_shape
 from .._trees.tree import Tree
+from .._values.entry import public
 from .._values.errors import Fault
-from .._values.stack import public
 from .._values.text import brief
 from .graphviz import tree_dot
 from .report import report

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from .._engine.store import location_text
 from .._syntax.printing import Line, rule_lines
 from .._values.excerpt import excerpt
-from .._values.stack import roomy
 from .._values.text import plural, shorten
 from .graphviz import leaf_text, title
 from .outline import runs
@@ -48,7 +47,6 @@ def _line_html(line: Line) -> str:
     return "  " * min(line.indent, _TREE_DEPTH) + "".join(pieces)
 
 
-@roomy
 def tree_html(tree: Tree) -> str:
     # Breadth first, so that a large tree loses its depths and not its last branches.
     shown: dict[tuple[int, ...], int] = {}

@@ -14,7 +14,6 @@ from .._syntax.rule_diff import added_symbols
 from .._syntax.signature import declaration_text
 from .._trees.tree import Tree
 from .._values.excerpt import excerpt
-from .._values.stack import more_room
 from .firing import Firing, OutOfEffort
 from .outline import Runs
 from .timelines import Pool, Timelines
@@ -27,8 +26,7 @@ EFFORT = 6_000_000  # roughly, the terms evaluated to find what fired
 
 
 def report_data(trace: Trace) -> dict[str, Any]:
-    with more_room():
-        return _Collector(trace).collect()
+    return _Collector(trace).collect()
 
 
 class _Collector:

@@ -7,6 +7,7 @@ from .._exploration.graph import final_states
 from .._exploration.search import NO_PARENT, Search
 from .._syntax.code import SELF_SYMBOL
 from .._values.excerpt import excerpt
+from .._values.sameness import fingerprint
 from .._values.text import plural, shorten
 from .graphviz import quoted
 
@@ -51,12 +52,13 @@ def _caption(search: Search) -> str:
 
 def _labels(search: Search, shown: range) -> list[list[str]]:
     """For each state, the locations that differ between the states that are drawn."""
-    rows = [search.packer.padded(search.states[number]) for number in shown]
+    rows = [search.packer.values(search.states[number]) for number in shown]
     columns = []
     for (symbol, key), values in zip(search.packer.locations, zip(*rows, strict=True), strict=True):
-        distinct = {value: index for index, value in enumerate(dict.fromkeys(values), 1)}
+        prints = [fingerprint(value) for value in values]
+        distinct = {each: index for index, each in enumerate(dict.fromkeys(prints), 1)}
         if len(distinct) > 1 and symbol is SELF_SYMBOL:
-            columns.append([f"self: version {distinct[value]}" for value in values])
+            columns.append([f"self: version {distinct[each]}" for each in prints])
         elif len(distinct) > 1:
             name = shorten(location_text(symbol, key), _WIDEST_VALUE)
             columns.append([f"{name} = {excerpt(value, _WIDEST_VALUE)}" for value in values])

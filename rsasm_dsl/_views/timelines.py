@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, Generic, TypeVar
 
-from .._engine.store import Store, location_text, unchanged
+from .._engine.store import Store, location_text, needs_entry
 from .._runtime.step import Update
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.printing import rule_summary
@@ -62,7 +62,7 @@ class Timelines:
         self._overflowed: set[str] = set()
 
     def record(self, update: Update, step: int, writer: str) -> None:
-        symbol, key = update.symbol, update.key
+        symbol, key = update.symbol, update.symbol._key(update.key)
         table = self._tables.setdefault(symbol.name, {})
         if key not in table:
             if len(table) >= CHANGING_ENTRIES:
@@ -78,7 +78,7 @@ class Timelines:
         return timeline
 
     def _add(self, timeline: _Timeline, symbol: Symbol, value: Any, step: int, writer: str) -> None:
-        is_absent = symbol.arity and unchanged(symbol._default, value)
+        is_absent = symbol.arity and not needs_entry(symbol, value)
         timeline.steps.append(step)
         timeline.values.append(_ABSENT if is_absent else self._text(_value_text(value)))
         timeline.writers.append(self._text(writer))

@@ -11,6 +11,7 @@ from itertools import zip_longest
 from .._syntax.rule_diff import edits_between
 from .._syntax.shapes import LISTS, unwrapped
 from .._trees.tree import Tree
+from .._values.stack import deep
 from .outline import Setting, Text, elseif_of, outline
 
 _END = 0  # the row that stands after all others
@@ -64,6 +65,7 @@ class Weave:
             row = self._previous[row]
         return found[::-1]
 
+    @deep
     def _revised(self, block: Block | None, tree: Tree, setting: Setting, before: int) -> Block:
         tree = unwrapped(tree)
         if block is not None and block.tree is tree and block.setting == setting:

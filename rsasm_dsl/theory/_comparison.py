@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from typing import Any, Final
 
-from .._engine.store import Store, location_text, unchanged
+from .._engine.store import Store, location_text
 from .._values.atoms import undef
 from .._values.order import in_order
+from .._values.sameness import same
 
 _ANY_OTHER_KEY: Final[Any] = object()
 
@@ -18,7 +19,7 @@ def value_in(store: Store, name: str, key: Any) -> Any:
 
 
 def differs(a: Store, b: Store, name: str, key: Any) -> bool:
-    return name != "self" and not unchanged(value_in(a, name, key), value_in(b, name, key))
+    return name != "self" and not same(value_in(a, name, key), value_in(b, name, key))
 
 
 def _names(a: Store, b: Store) -> list[str]:

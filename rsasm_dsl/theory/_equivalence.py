@@ -10,15 +10,17 @@ from typing import Any
 
 from .._dsl.declarations import Func, Var
 from .._dsl.rules import Rule, Rules, flattened
+from .._engine.choices import Choices
 from .._engine.transition import Transition
 from .._runtime.machine import Declaration, Machine
 from .._runtime.run import Run
 from .._runtime.setup import input_rule
+from .._runtime.state import Position
 from .._syntax.code import Symbol
 from .._syntax.signature import reachable
 from .._trees.tree import Tree
+from .._values.entry import public, whole_number
 from .._values.errors import BuildError, Fault, RsasmError
-from .._values.stack import public
 from .._values.text import brief, shorten
 from ._arguments import items_of
 from ._comparison import differing_location, differs
@@ -68,7 +70,7 @@ def first_difference(
 
     `None` means only that these runs agree this far. As in the paper, a clash changes nothing and
     a halted run stays as it is. An error in one machine is a difference; one in both is raised.
-    A step that chooses among several candidates is refused.
+    A choice among several candidates, in a step, in `init` or in an input, is refused.
 
     :param inputs: a list of rules for each pair of runs; it is given to `start`.
     :param max_steps: the most steps to compare on each input.
@@ -78,8 +80,9 @@ def first_difference(
     for machine in first, second:
         if not isinstance(machine, Machine):
             raise Fault(f"{shorten(repr(machine))} is not a Machine", "write Machine(rule)")
-    if type(max_steps) is not int or max_steps < 0:
+    if whole_number(max_steps, 0) is None:
         raise Fault(f"max_steps must be a whole number from 0 up, not {max_steps!r}")
+    max_steps = int(max_steps)
     entries = items_of(inputs, "inputs", "[[x << 1, y << 1], [x << 2, y << 3]]")
     if any(isinstance(entry, Rule) for entry in entries):
         raise Fault(
@@ -129,7 +132,7 @@ def _compare(
 ) -> tuple[int, str | None, Any, Any] | None:
     step = 0
     try:
-        runs = _in_both(lambda machine: machine.start(given, on_clash="stutter"), machines)
+        runs = _in_both(functools.partial(_start, given=given), machines)
         a, b = (run._store for run in runs)
         found = differing_location(a, b, names)
         while found is None and step < (max_steps if feed is None else len(feed)):
@@ -169,12 +172,29 @@ def _in_both(action: Callable[[Any], Any], pair: Sequence[Any]) -> list[Any]:
     return results
 
 
+class _NoChoice(Choices):
+    def __init__(self, machine: Machine) -> None:
+        super().__init__(0)
+        self._name = machine.name
+
+    def pick(self, step: int, draw: int, candidates: Sequence[Any]) -> Any:
+        if len(candidates) > 1:
+            when = f"in step {step}" if step else "at the start"
+            raise BuildError(
+                f"{brief(self._name)} chooses among several candidates {when}, "
+                "so one run does not show its behaviour",
+                "use explore for a machine with CHOOSE",
+            )
+        return super().pick(step, draw, candidates)
+
+
+def _start(machine: Machine, given: Rules) -> Run:
+    choices = _NoChoice(machine)
+    store = machine._initial_store(input_rule([given]), choices)
+    run = machine._run_from(store, Position(0, 0, True), False, "auto")
+    run._stepper.choices = choices
+    return run.advance(0)
+
+
 def _step(run: Run, fed: Tree | None) -> Transition:
-    taken = run._stepping(lambda: run._stepper.step(fed))
-    if taken.chose:
-        raise Fault(
-            f"{brief(run._machine.name)} chooses among several candidates in step {run.steps}, "
-            "so one run does not show its behaviour",
-            "use explore for a machine with CHOOSE",
-        )
-    return taken
+    return run._stepping(lambda: run._stepper.step(fed))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from .._background.functions import user_operator
 from .._background.tree_operators import LEAF
+from .._background.user_functions import user_operator
 from .._dsl.differences import call
 from .._dsl.rules import Rule
 from .._dsl.terms import Term
@@ -16,9 +16,10 @@ from .._syntax.quoting import depth_below, hole_term
 from .._syntax.scope import facts, is_hole, parts, substitute
 from .._syntax.shapes import LISTS, SCOPES, listed, read_term, target, tuple_term, with_args
 from .._trees.tree import Tree, make_tree
+from .._values.entry import public
 from .._values.errors import Fault, MalformedRuleError
 from .._values.freezing import freeze
-from .._values.stack import public, roomy
+from .._values.stack import deep
 
 Bindings = Mapping[int, Any]
 
@@ -48,13 +49,13 @@ def rule_within(tree: Tree) -> Tree:
     return tree.children[1] if labels == ["self", "signature", "rule"] else tree
 
 
-@roomy
 def extracted(rule: Tree) -> list[Any]:
     found: list[Any] = []
     _extract(rule, {}, found)
     return found
 
 
+@deep
 def _extract(tree: Tree, bindings: Bindings, found: list[Any]) -> None:
     children = tree.children
     if tree.label == "let":
@@ -84,6 +85,7 @@ def _assignment_terms(tree: Tree) -> list[Any]:
     return [*place, call(tree.children[1].value, read_term(function, arguments), *operands)]
 
 
+@deep
 def _substituted(term: Any, bindings: Bindings) -> Any:
     # A binder's number is above all those within its scope, so nothing here can be captured.
     if facts(term).free.isdisjoint(bindings):
@@ -130,6 +132,7 @@ def direct_subterms(term: Any) -> list[Any]:
     return list(term.args)
 
 
+@deep
 def _add_holes(node: Any, depth: int, found: list[Any]) -> None:
     """The terms that a quote evaluates. The rest of it is data."""
     if not facts(node).holes:
@@ -141,6 +144,7 @@ def _add_holes(node: Any, depth: int, found: list[Any]) -> None:
         _add_holes(part, depth_below(node, depth), found)
 
 
+@deep
 def _add_closed(term: Any, found: list[Any]) -> None:
     if not facts(term).free:
         found.append(term)
@@ -158,11 +162,11 @@ def typed(term: Any) -> Any:
     return term if isinstance(term, Code) else make_tree("term", (), term)
 
 
-@roomy
 def with_subterms(terms: Sequence[Any]) -> list[Any]:
     """The terms and their closed subterms, each once, and after its own subterms."""
     found: dict[Any, Any] = {}
 
+    @deep
     def visit(term: Any) -> None:
         if typed(term) not in found:
             for subterm in direct_subterms(term):

@@ -16,8 +16,9 @@ from .._runtime.machine import Engine, expect_one_of
 from .._runtime.run import Run
 from .._runtime.state import State
 from .._syntax.code import Symbol
+from .._values.entry import public
 from .._values.errors import RsasmError
-from .._values.stack import public, roomy
+from .._values.sameness import digest, same, value_of
 from .._values.text import brief
 from ._arguments import state_of, store_of
 
@@ -39,6 +40,15 @@ class PendingUpdate(NamedTuple):
 
     value: Any
     """The assigned value, the tuple of operands, or for `"in_order"` the tuple of updates."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, tuple) and same(tuple(self), tuple(other))
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return digest(tuple(self))
 
     def __repr__(self) -> str:
         place = location_text(self.symbol, self.key) + "".join(f"/{i}" for i in self.path)
@@ -63,7 +73,6 @@ def update_multiset(state: State | Run, *, engine: Engine = "auto") -> Counter[P
     return Counter(map(pending, updates))
 
 
-@roomy
 def _uncollapsed(state: State | Run, choices: Choices, step: int) -> list[Update]:
     store = store_of(state)
     try:
@@ -78,4 +87,6 @@ def pending(update: Update) -> PendingUpdate:
     symbol, key, path, operator, value, _ = update
     if operator is IN_ORDER:
         value = tuple(map(pending, value))
-    return PendingUpdate(symbol, key, path, None if operator is None else operator.name, value)
+    return PendingUpdate(
+        symbol, value_of(key), path, None if operator is None else operator.name, value
+    )

@@ -21,7 +21,6 @@ from .._syntax.shapes import SKIP
 from .._trees.tree import Tree
 from .._values.errors import Fault, RsasmError
 from .._values.freezing import NotAValue
-from .._values.stack import roomy
 from .._values.text import brief, shorten
 from ._comparison import differing_location, differing_locations
 from ._witness import refuse_beyond_sequential
@@ -66,7 +65,6 @@ def observed(state: State, step: Any, title: str) -> Sample:
         raise
 
 
-@roomy
 def stepped(before: Store, rule: Tree, title: str) -> Sample:
     """What a rule does in a state, whichever rule `SELF` holds there."""
     after = before.copy()

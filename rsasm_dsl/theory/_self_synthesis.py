@@ -18,9 +18,9 @@ from .._syntax.shapes import SKIP, rule_list, rule_tree, wrapped
 from .._syntax.signature import Signature, reachable
 from .._trees.node import Node, node_at
 from .._trees.tree import Tree, append_children, with_name
+from .._values.entry import public
 from .._values.errors import Fault, RsasmError
 from .._values.source import caller
-from .._values.stack import public
 from .._values.text import shorten
 from ._comparison import differing_location
 from ._samples import Sample, stepped
@@ -72,6 +72,7 @@ def synthesize_machine(*runs: Run) -> Machine:
         init=rule_of(original._init),
         signature=start.signature.symbols(),
         name=original.name,
+        max_work=original._max_work,
     )
     machine._reserve = original._reserve  # its rule names values that are yet to be imported
     for steps in recorded:
@@ -98,7 +99,7 @@ def _steps(run: Run, index: int) -> Iterator[Sample]:
     for step in run.trace:
         store, title = store.copy(), f"step {step.number} of run {index}"
         for update in step.inputs:
-            store.put(update.symbol, update.key, update.value)
+            store.put(update.symbol, update.symbol._key(update.key), update.value)
         rule = store.self_tree.children[1] if step.changed else SKIP
         critical_terms(store)  # refuses what is not sequential, before it runs
         sample = stepped(store, rule, title)

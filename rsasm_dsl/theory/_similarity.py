@@ -6,9 +6,9 @@ import functools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from .._background.functions import user_operator
 from .._background.term_operators import AND, EQUAL, NOT, UNEQUAL
 from .._background.tree_operators import LEAF
+from .._background.user_functions import user_operator
 from .._dsl.differences import call
 from .._runtime.run import Run
 from .._runtime.state import State
@@ -17,8 +17,9 @@ from .._syntax.inference import can_be_equal, sort_of
 from .._syntax.sorts import BOOL, overlaps, within
 from .._trees.tree import Tree
 from .._values.atoms import undef
-from .._values.stack import public, roomy
-from .._values.structure import identical
+from .._values.entry import public
+from .._values.sameness import Same, identical
+from .._values.stack import deep
 from ._arguments import store_of, terms_of
 from ._extraction import direct_subterms, distinct, typed
 from ._witness import FAILS, critical_terms, values_of
@@ -45,7 +46,7 @@ def similar(a: State | Run, b: State | Run, terms: Iterable[object] | None = Non
 
 def value_key(value: Any) -> tuple[bool, Any]:
     """Equal for values that are equal in a state, except that `True` is not 1."""
-    return type(value) is bool, value
+    return type(value) is bool, Same(value)
 
 
 def pattern(values: Sequence[Any]) -> tuple[int, ...]:
@@ -67,11 +68,11 @@ def ordered_witness(terms: Iterable[Any]) -> list[Any]:
     return sorted(terms, key=lambda term: (not is_constant(term), typed(term) not in fixed))
 
 
-@roomy
 def _fixed_among(terms: Sequence[Any]) -> set[Any]:
     """The terms that read no location, and so have one value in all states."""
     known: dict[Any, bool] = {}
 
+    @deep
     def is_fixed(term: Any) -> bool:
         if isinstance(term, Code) and term not in known:
             reads = is_location(term) or term.form == "keys"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from .._background.shared_operators import RIGHT_EXTEND
 from .._dsl.differences import selected
 from .._dsl.rules import Rule, Rules, rule_of
-from .._engine.collapse import IN_ORDER
+from .._engine.collapse import BECOMES, IN_ORDER
 from .._engine.store import Store
 from .._engine.updates import Update
 from .._runtime.machine import Machine
@@ -30,9 +30,11 @@ from .._syntax.signature import entry_tree
 from .._trees.node import node_at
 from .._trees.tree import Tree
 from .._values.atoms import Fresh
+from .._values.entry import public
 from .._values.errors import Fault
+from .._values.sameness import value_of
 from .._values.source import caller
-from .._values.stack import public, roomy
+from .._values.stack import deep
 from .._values.text import brief
 from ._arguments import items_of, state_of, terms_of
 from ._multiset import pending
@@ -67,11 +69,11 @@ def synthesize_rule(
     return rule_of(synthesized(seen, witness).rule)
 
 
-@roomy
 def without_self(terms: Sequence[Any], store: Store) -> list[Any]:
     """The terms with what `SELF` holds in place of reading it, so that another machine can."""
     done: dict[Any, Any] = {}
 
+    @deep
     def fixed(term: Any) -> Any:
         if not isinstance(term, Code) or term.form in ("quote", "const"):
             return term
@@ -154,6 +156,8 @@ class _Writer:
         if operator is IN_ORDER:
             return rule_list("seq", map(self.rule, value), caller())
         function, arguments = split_location(self._location(update), ())
+        if operator is BECOMES:
+            operator, value = None, value[0]
         if operator is None:
             return rule_tree("update", (function, arguments, self._term(value, update)), caller())
         operands = tuple([self._term(operand, update) for operand in value])
@@ -166,6 +170,7 @@ class _Writer:
             return make_code("raise", (self._term(node, update),))
         is_new = symbol in self._sample.new_symbols
         function = make_code("raise", (self._term(symbol, update),)) if is_new else symbol
+        key = value_of(key)
         items = (key,) if symbol.arity == 1 else key
         if symbol.arity > 1 and not all(value_key(item) in self._names for item in items):
             items = (key,) if value_key(key) in self._names else items

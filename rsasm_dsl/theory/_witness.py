@@ -12,20 +12,20 @@ from .._engine.context import Place
 from .._engine.interpreter import Interpreter
 from .._engine.store import Store
 from .._engine.term_interpreter import Variables
+from .._engine.work import Work
 from .._runtime.run import Run
-from .._runtime.setup import highest_fresh
 from .._runtime.state import State
 from .._syntax.checking import check_rule, check_term
 from .._syntax.code import Code, Symbol, constant, make_code
 from .._syntax.printing import rule_summary
 from .._syntax.shapes import BEYOND_SEQUENTIAL, read_term
-from .._syntax.signature import reachable
+from .._syntax.signature import highest_fresh
 from .._trees.node import Node
 from .._trees.tree import Tree
-from .._values.containers import FrozenSet
+from .._values.containers import frozen_set
+from .._values.entry import public
 from .._values.errors import Fault, RsasmError
-from .._values.stack import public, roomy
-from .._values.structure import identical
+from .._values.sameness import identical, value_of
 from ._arguments import store_of, terms_of
 from ._extraction import extracted, rule_within, typed, with_subterms
 
@@ -52,7 +52,7 @@ def witness(state: State | Run) -> tuple[Any, ...]:
 def critical_values(state: State | Run) -> frozenset[Any]:
     """The values of the terms of `witness(state)`. A term that fails has none."""
     store = store_of(state)
-    return FrozenSet([v for v in values_of(critical_terms(store), store) if v is not FAILS])
+    return frozen_set([v for v in values_of(critical_terms(store), store) if v is not FAILS])
 
 
 @public
@@ -89,7 +89,6 @@ class _Needs(NamedTuple):
     reserve: bool = False
 
 
-@roomy
 def _needs(value: Any, store: Store) -> _Needs:
     """What a value depends on when it is raised. Plain data depends on nothing."""
     try:
@@ -126,12 +125,12 @@ def _location_terms(
     names = {typed(v): t for t, v in zip(terms[::-1], values[::-1], strict=True)}
     for name, key in touched:
         symbol = store.signature.get(name)
-        if symbol is None or name == "self" or highest_fresh(reachable([key])) > store.reserve:
+        if symbol is None or name == "self" or highest_fresh([key]) > store.reserve:
             continue  # what is still in the reserve is the same in every state
         if key is _ALL_KEYS:
             yield make_code("keys", (symbol,))
             continue
-        items = (key,) if symbol.arity == 1 else key
+        items = (value_of(key),) if symbol.arity == 1 else value_of(key)
         term = read_term(symbol, tuple([names.get(typed(i), constant(i)) for i in items]))
         names.setdefault(typed(store.read(symbol, key)), term)
         yield term
@@ -175,7 +174,7 @@ class _Watcher(Interpreter):
     def __init__(self, store: Store) -> None:
         names = [symbol.name for symbol in store.signature.symbols()]
         tables: Any = {name: _WatchedTable(name, self, store.tables[name]) for name in names}
-        super().__init__(Store(tables, store.reserve), Choices(0), 0)
+        super().__init__(Store(tables, store.reserve, store.max_work), Choices(0), 0)
         self.opaque_depth = 0
         self.touched: dict[tuple[str, Any], None] = {}
         self.raised_values: dict[tuple[Any, bool], None] = {}
@@ -211,12 +210,11 @@ class _Remembering(Interpreter):
         return super().term(term, variables) if value is self else value
 
 
-@roomy
 def values_of(terms: Sequence[Any], store: Store) -> list[Any]:
     """The value of each closed term, or `FAILS`."""
     interpreter, values = _Remembering(store), []
     for term in terms:
-        interpreter.raise_depth = 0
+        interpreter.work = Work(store.max_work)
         try:
             values.append(interpreter.term(term, {}))
         except RsasmError:

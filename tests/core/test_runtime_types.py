@@ -147,7 +147,7 @@ def test_in_a_state_values_compare_as_in_python(finish):
         (lambda: x << None, "use undef"),
         (lambda: anything << [1, None], "use undef"),
         (lambda: anything << Mutable(1), "frozen=True"),
-        (lambda: anything << Point([1], 2), "cannot be hashed"),
+        (lambda: anything << Point(bytearray(), 2), "cannot be hashed"),
         (lambda: anything << Point(x, 2), "the term x stands where a plain value is needed"),
         (lambda: anything << {"a": x}, "build a map with op.put"),
         (lambda: anything << object(), "compares by identity"),

@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from tqdm import tqdm
 
 from .comparison import compare
+from .properties import PROPERTIES
 
 CPU_SECONDS = 4
 
@@ -20,22 +21,29 @@ def give_up(*_):
     raise TooSlow
 
 
-def compare_unless_too_slow(seed):
+def check_unless_too_slow(seed):
     signal.signal(signal.SIGVTALRM, give_up)
-    try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, CPU_SECONDS, 1)
-        return compare(seed)
-    except TooSlow:
-        return collections.Counter({"left out as too slow": 1})
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+    outcomes = collections.Counter()
+    for check in compare, *PROPERTIES:
+        try:
+            signal.setitimer(signal.ITIMER_VIRTUAL, CPU_SECONDS, 1)
+            outcomes += check(seed)
+        except TooSlow:
+            outcomes[f"left out of {check.__name__} as too slow"] += 1
+        except AssertionError as failure:
+            outcomes[f"FAILED {check.__name__}"] += 1
+            print(f"{check.__name__}({seed}): {failure}"[:3000], file=sys.stderr)
+        finally:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+    return outcomes
 
 
 if __name__ == "__main__":
     count, first = int(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 0
     outcomes = collections.Counter()
     with ProcessPoolExecutor() as pool:
-        results = pool.map(compare_unless_too_slow, range(first, first + count), chunksize=100)
-        for outcome in tqdm(results, total=count, unit="machine", mininterval=5):
+        results = pool.map(check_unless_too_slow, range(first, first + count), chunksize=50)
+        for outcome in tqdm(results, total=count, unit="machine", mininterval=30):
             outcomes.update(outcome)
-    print("The engines agree:", dict(outcomes))
+    print(dict(sorted(outcomes.items())))
+    sys.exit(any(name.startswith("FAILED") for name in outcomes))

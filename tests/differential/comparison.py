@@ -2,16 +2,17 @@
 
 import collections
 
-from rsasm_dsl import SELF, BuildError, RsasmError
+from rsasm_dsl import SELF, RsasmError
 
-from .machines import INTS, Generator, maybe, sensor, tick
+from .declarations import INTS, maybe, tick
+from .machines import build
 
 LONG, SHORT = 30, 6
 
 
 def seen(run):
     # The text tells 1 from 1.0 and from True, which equal states need not.
-    return run.steps, run.halted, str(run.state), run[SELF]
+    return run.steps, run.halted, str(run.state), run[SELF], run.state
 
 
 def attempt(action):
@@ -21,15 +22,15 @@ def attempt(action):
         return f"{type(error).__name__}: {error}"
 
 
-def step_by_step(machine, engine, options, _):
+def step_by_step(machine, engine, options, _, alternatives):
     run, story = machine.start(engine=engine, **options), []
     for number in range(SHORT):
-        inputs = [sensor << number] * (number == 3)
+        inputs = alternatives[number % 2 :][:1] * (number in (1, 3, 4))
         story += [attempt(lambda inputs=inputs: run.step(*inputs)), seen(run)]
     return story
 
 
-def whole_run(machine, engine, options, until):
+def whole_run(machine, engine, options, until, _):
     """In several calls, since a run must also go on alike after a pause or an error."""
     run, story = machine.start(engine=engine, **options), []
     for steps, condition in (
@@ -38,17 +39,10 @@ def whole_run(machine, engine, options, until):
         (LONG * (3 if options["seed"] % 8 == 0 else 0) + 4, None),
     ):
         story += [attempt(lambda s=steps, c=condition: run.advance(s, c)), seen(run)]
-    return [*story, str(run.trace) if options["record"] else ""]
-
-
-def build(seed):
-    for variant in range(100):
-        generator = Generator(seed * 100 + variant)
-        try:
-            return generator, generator.machine()
-        except BuildError:  # the generator is free to write what the builders refuse
-            continue
-    raise AssertionError(f"no machine can be built from seed {seed}")
+    if options["record"]:
+        assert str(run.trace.final) == str(run.state), "the trace ends elsewhere than its run"
+        story.append(str(run.trace))
+    return story
 
 
 def compare(seed):
@@ -60,15 +54,16 @@ def compare(seed):
         "record": generator.chance(0.25),
     }
     until = generator.pick([None, None, None, tick >= 21, INTS[0] == 5, maybe + tick > 12])
+    setting = options, until, generator.inputs()
     for drive, engines in (step_by_step, ["compiler"]), (whole_run, ["auto", "compiler"]):
-        reference = drive(machine, "interpreter", options, until)
+        reference = drive(machine, "interpreter", *setting)
         for engine in engines:
-            for wanted, got in zip(reference, drive(machine, engine, options, until), strict=True):
+            for wanted, got in zip(reference, drive(machine, engine, *setting), strict=True):
                 assert got == wanted, (
                     f"seed {seed}, {drive.__name__} on {engine} with {options}, until {until}\n"
                     f"{machine.rule}\nwanted {wanted}\n   got {got}"
                 )
-    steps, halted, _, self_tree = reference[1]
+    steps, halted, _, self_tree, _ = reference[1]
     ending = "halted" if halted else reference[0].partition(":")[0].partition(" ")[0].strip("<")
     is_rewritten = self_tree.children[1] != machine.start()[SELF.rule]
     return collections.Counter(

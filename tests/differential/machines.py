@@ -1,9 +1,7 @@
 """Random machines over every rule form: self-rewriting, clashing and failing ones among them."""
 
 import random
-from enum import Enum
 from fractions import Fraction
-from typing import Literal
 
 from rsasm_dsl import (
     ALL,
@@ -23,13 +21,8 @@ from rsasm_dsl import (
     SUM,
     THE,
     WHILE,
-    Code,
-    Func,
+    BuildError,
     Machine,
-    Symbol,
-    Tree,
-    Var,
-    background,
     cond,
     const,
     drop,
@@ -42,61 +35,78 @@ from rsasm_dsl import (
     unquote,
 )  # fmt: skip
 
-
-class Colour(Enum):
-    RED = 1
-    GREEN = 2
-
-
-INTS = [Var[int](name, init=i) for i, name in enumerate("abcde")]
-MODES = ("idle", "busy", "done")
-tick, pc, fuel = Var[int]("tick", init=0), Var[int]("pc", init=0), Var[int]("fuel", init=0)
-maybe = Var[int]("maybe")
-flags = [Var[bool]("p", init=False), Var[bool]("q", init=True)]
-real, ratio = Var[float]("real", init=0.5), Var[Fraction]("ratio", init=Fraction(1, 2))
-anything = Var[object]("anything", init=1)
-mode = Var[Literal["idle", "busy", "done"]]("mode", init="idle")
-colour = Var[Colour]("colour", init=Colour.RED)
-word = Var[str]("word", init="")
-bag = Var[frozenset[int]]("bag", init=frozenset({1}))
-pair = Var[tuple[int, int]]("pair", init=(0, 1))
-book = Var[dict[int, int]]("book", init={0: 1})
-dense, sparse = Func[int, int]("dense", default=0), Func[int, int]("sparse")
-grid = Func[int, int, bool]("grid", default=False)
-reals = Func[int, float]("reals", default=0)
-loose = Func.untyped("loose", 1)
-sensor = Var[int]("sensor", init=0, monitored=True)
-stored = Var[Tree]("stored", init=drop(SKIP))
-formula = Var[Code[int]]("formula", init=drop(INTS[0] + 1))
-newest = Var[Symbol]("newest", init=drop(loose))
-doc = Var[Tree]("doc", init=trees.label_hedge("doc", trees.leaf("a", 1), trees.leaf("b", 2)))
-PARTS = ("left", "right")
-
-
-@background
-def digit(n: int) -> int:
-    if n == 13:
-        raise ValueError("unlucky")
-    return n % 5
-
-
-@background
-def adder(n: int) -> Tree:
-    return drop(PAR(INTS[1] << op.add(i) for i in range(n % 3)))
-
-
-gcd_like = op.define(lambda old, n: (old + 2 * n) % 11, commutative=True)
-shift = op.define(lambda old, n: (2 * old + n) % 11)
+from .declarations import (
+    FLOATS,
+    FOREIGN,
+    INTS,
+    LOOKALIKES,
+    MODES,
+    PARTS,
+    Ack,
+    Colour,
+    Down,
+    Mode,
+    Req,
+    Up,
+    adder,
+    anything,
+    bag,
+    book,
+    bump,
+    clock,
+    colour,
+    dense,
+    digit,
+    digits,
+    doc,
+    flags,
+    formula,
+    fuel,
+    gauge,
+    gcd_like,
+    grid,
+    inbox,
+    index,
+    level,
+    loose,
+    mail,
+    maybe,
+    message,
+    mode,
+    new_ack,
+    new_box,
+    new_req,
+    newest,
+    pair,
+    pc,
+    ratio,
+    real,
+    reals,
+    seen,
+    sensor,
+    shift,
+    sign,
+    sparse,
+    spelling,
+    stored,
+    tick,
+    token,
+    total,
+    word,
+)
 
 
 class Generator:
-    def __init__(self, seed):
+    def __init__(self, seed, wrap=lambda rule: rule):
+        """`wrap` is applied to each shared update."""
+        self.wrap = wrap
         self.random = random.Random(seed)
         self.pick = self.random.choice
         # Each machine has its own taste, or nearly all would fail in their first step.
         self.risk = self.pick([0, 0, 0.01, 0.05, 0.2])
         self.reflects = self.pick([0, 0, 0.1, 0.3])
         self.tunes = self.pick([0, 0, 0.15])
+        self.confuses = self.pick([0, 0.1, 0.5])
         self.prefers_sharing = self.pick([0.1, 0.4, 0.9])
         self.bound, self.holes, self.in_while = [], None, False
         self.written = []
@@ -140,6 +150,9 @@ class Generator:
                     lambda: self.number(0) ** (self.number(0) % 3 - 1),
                 ]
             )()
+        if self.chance(self.confuses / 3):
+            telling = [sign(total), sign(gauge), spelling(mail), spelling(loose.keys()), level]
+            return self.pick([*telling, spelling(message), spelling(index), size(inbox.keys())]) % 5
         if depth <= 0:
             return self.pick([*INTS, *self.bound * 3, tick % 7, pc, sensor, const(self.small())])
 
@@ -184,6 +197,17 @@ class Generator:
             lambda: real > 1,
             lambda: anything == self.pick([1, "a", undef]),
         ]
+        if self.chance(self.confuses):
+            choices = [
+                lambda: self.lookalike() == anything,
+                lambda: const((self.fraction(), 1)) != (self.fraction(), 1),
+                lambda: self.lookalike().is_in(
+                    self.pick([mail, index, loose.keys(), LOOKALIKES[5:]])
+                ),
+                lambda: message.is_in(self.pick([inbox.keys(), (Ack(1),), {Req(1)}])),
+                lambda: self.fraction() < total,
+                lambda: token == loose[4],
+            ]
         if depth > 0:
             choices += [
                 lambda: self.test(depth - 1) & self.test(depth - 1),
@@ -200,6 +224,88 @@ class Generator:
             [range(3), (2, 0, 2), {3, 1}, (), bag, bag | {0}, dense.keys(), book, (INTS[0], 1)]
         )
 
+    def fraction(self):
+        """A float that may cancel, be NaN or be a zero of either sign."""
+        constant = const(self.pick(FLOATS))
+        return self.pick(
+            [
+                constant,
+                constant,
+                total,
+                -total,
+                gauge,
+                total - constant,
+                constant - constant,
+                total * 0,
+            ]
+        )
+
+    def record(self):
+        return self.pick(
+            [
+                message,
+                const(Req(1)),
+                const(Ack(1)),
+                inbox[message],
+                self.pick([new_req, new_ack])(self.fraction()),
+            ]
+        )
+
+    def lookalike(self):
+        constant = const(self.pick(LOOKALIKES))
+        return self.pick(
+            [constant, constant, self.fraction(), self.record(), level, new_box(self.record())]
+        )
+
+    def node(self):
+        return raise_(trees.children(trees.root(doc))[self.small() % 2])
+
+    def confusion(self):
+        """A rule over values that are equal and not the same, or the other way round."""
+        lookalike, fraction, record, wrap = self.lookalike, self.fraction, self.record, self.wrap
+        weights = self.random.sample(FLOATS[2:9], 3)
+        return self.pick(
+            [
+                lambda: self.pick([total, seen, reals[self.small() % 2]]) << fraction(),
+                lambda: anything << lookalike(),
+                lambda: CHOOSE(self.random.sample(LOOKALIKES, 3)).DO(lambda v: anything << v),
+                lambda: CHOOSE([True, False]).DO(
+                    lambda b: anything << cond(b, lookalike(), lookalike())
+                ),
+                lambda: message << record(),
+                lambda: inbox[record()] << record(),
+                lambda: loose[lookalike()] << self.pick([undef, lookalike()]),
+                lambda: self.pick([level, INTS[1], dense[0]]) << self.pick([*Up, *Down]),
+                lambda: wrap(mail << self.pick([op.insert, op.insert, op.remove])(lookalike())),
+                lambda: mail << (mail | SET([lookalike(), lookalike()])) - SET([lookalike()]),
+                lambda: wrap(
+                    index << self.pick([op.put(lookalike(), lookalike()), op.delete(lookalike())])
+                ),
+                lambda: wrap(total << self.pick([op.add, op.add, op.mul, op.max])(fraction())),
+                lambda: SEQ(FORALL(weights).DO(lambda w: total << op.add(w)), seen << total),
+                lambda: SEQ(total << -0.0, WHILE(sign(total) < 0).DO(total << -total)),
+                lambda: FORALL(range(2)).DO(lambda _: wrap(self.node() << bump())),
+                lambda: SEQ(self.node() << bump(), self.node() << bump()),
+                lambda: SEQ(doc << op.left_extend(trees.leaf("m", 0)), self.node() << bump()),
+                lambda: IMPORT(lambda value: ASSERT(value != token, "taken twice")),
+            ]
+        )()
+
+    def inputs(self):
+        """Alternatives for the environment."""
+        return self.random.sample(
+            [
+                sensor << self.small(),
+                sensor << self.pick([1, Up.ONE]),
+                gauge << self.pick(FLOATS),
+                gauge << -gauge,
+                CHOOSE([0.0, 1.0]).DO(lambda v: [gauge << v, sensor << 0]),
+                token << FOREIGN,
+                SKIP,
+            ],
+            2,
+        )
+
     def variable(self):
         unwritten = [v for v in INTS if not any(v is w for w in self.written)]
         variable = self.pick(unwritten if unwritten and self.chance(0.9) else INTS)
@@ -207,6 +313,9 @@ class Generator:
         return variable
 
     def shared_update(self):
+        return self.wrap(self.bare_shared_update())
+
+    def bare_shared_update(self):
         number = self.number
         return self.pick(
             [
@@ -230,6 +339,8 @@ class Generator:
 
     def assignment(self):
         number = self.number
+        if self.chance(self.confuses):
+            return self.confusion()
         if self.chance(self.prefers_sharing):
             return self.shared_update()
         return self.pick(
@@ -271,6 +382,11 @@ class Generator:
                     lambda: quote(INTS[2] << 12 // unquote((tick + 30) // 3 % 17)),
                     lambda: quote(INTS[2] << unquote(self.pick([anything, tick % 2, real]))),
                     lambda: quote(mode << unquote(cond(tick < 25, "busy", word))),
+                    lambda: quote(IF(digits == unquote(cond(tick == 20, Up.ZERO, Up.ONE))).THEN()),
+                    lambda: quote(
+                        IF(mode == unquote(cond(tick == 20, Mode.OTHER, Mode.IDLE))).THEN()
+                    ),
+                    lambda: quote(total << unquote(self.pick([-total, total - total, level]))),
                     lambda: drop(INTS[2] << self.small() % 2),
                 ]
             )()
@@ -279,9 +395,6 @@ class Generator:
     def reflection(self):
         def rule():
             return self.quoted(lambda: self.rule(1))
-
-        def node():
-            return raise_(trees.children(trees.root(doc))[self.small() % 2])
 
         def declare(symbol):
             return PAR(newest << symbol, raise_(symbol)[self.number(0)] << 1)
@@ -303,7 +416,7 @@ class Generator:
                 lambda: formula << self.quoted(lambda: self.number(1) + 0),
                 lambda: NEW_FUNC(self.pick([1, 1, tick % 2])).IN(declare),
                 lambda: raise_(newest)[self.number(0)] << self.number(1),
-                lambda: node() << trees.leaf("n", self.number(0)),
+                lambda: self.node() << trees.leaf("n", self.number(0)),
                 lambda: doc << op.right_extend(trees.leaf("m", self.small())),
                 lambda: self.variable() << size(trees.children(SELF.part("list"))),
             ]
@@ -387,11 +500,12 @@ class Generator:
                 lambda: IMPORT(lambda _: inner()),
                 lambda: SEQ(self.apart(inner) for _ in range(self.small())),
                 lambda: self.bounded_loop(inner),
-                lambda: ASSERT((tick < 22) | self.test(1), "generated"),
+                lambda: ASSERT((tick < 22) & (clock < 2) | self.test(1), "generated"),
             ]
         )()
 
-    def machine(self):
+    def machine(self, steps=None):
+        """With `steps`, it stops after so many, unless it has rewritten all of its rule."""
         rules = [self.rule(self.pick([1, 2, 2, 3])) for _ in range(self.pick([1, 1, 2, 3]))]
         if self.reflects or self.tunes:
             rules += [self.rule(self.small() % 2).named(name) for name in PARTS]
@@ -399,6 +513,22 @@ class Generator:
         if self.chance(0.8):
             rules.append(tick << tick + 1)
         self.random.shuffle(rules)
-        invariants = {"generated": (tick < 19) | self.test(1)} if self.chance(0.15) else {}
-        declared = [tick, sensor, maybe, anything, *INTS]
+        if steps is not None:
+            rules = IF(clock < steps).THEN(rules, clock << clock + 1)
+        invariants = (
+            {"generated": (tick < (19 if steps is None else 2)) | self.test(1)}
+            if self.chance(0.15)
+            else {}
+        )
+        declared = [tick, sensor, gauge, token, maybe, anything, *INTS]
         return Machine(rules, signature=declared, invariants=invariants)
+
+
+def build(seed, steps=None, **options):
+    for variant in range(100):
+        generator = Generator(seed * 100 + variant, **options)
+        try:
+            return generator, generator.machine(steps)
+        except BuildError:  # the generator is free to write what the builders refuse
+            continue
+    raise AssertionError(f"no machine can be built from seed {seed}")

@@ -17,6 +17,8 @@ from ..._syntax.sorts import INT, within
 from ..._trees.tree import Tree
 from ..._values.atoms import undef
 from ..._values.errors import Fault, LimitError
+from ..._values.sameness import holds_nan
+from ..._values.stack import deep
 
 FEWEST_FOR_TABLE = 6  # arms
 _SMALL = 200  # nodes; a branch this small is compiled even if it has never run
@@ -98,6 +100,7 @@ class Analysis:
             self._items[key] = rules, items  # holds the rules, so that their ids stay theirs
         return self._items[key][1]
 
+    @deep
     def _flatten(self, rules: Sequence[Tree], flat: list[Item]) -> None:
         for rule in rules:
             if self.is_cold(rule):
@@ -160,6 +163,7 @@ class Analysis:
             self._effects[id(item)] = item, self._find_effects(item)
         return self._effects[id(item)][1]
 
+    @deep
     def _find_effects(self, item: Item) -> Effects:
         if isinstance(item, Cold):
             return Effects({}, set())
@@ -237,7 +241,7 @@ def _comparison(guard: Any) -> tuple[Any, Any] | None:
     """The term and the constant of a guard `term == constant`."""
     if isinstance(guard, Code) and guard.form == "==":
         for subject, value in guard.args, guard.args[::-1]:
-            if isinstance(subject, Code) and not isinstance(value, Code) and value == value:
+            if isinstance(subject, Code) and not isinstance(value, Code) and not holds_nan(value):
                 return subject, value
     return None
 
@@ -277,6 +281,7 @@ def _exclusive(subject: Any, ifs: Sequence[Tree]) -> Branches:
     return Branches(subject, list(cases.items()), [])
 
 
+@deep
 def _without_first_conjunct(guard: Code[Any]) -> Any:
     first, second = guard.args
     if not (isinstance(first, Code) and first.form == "&"):

@@ -17,14 +17,13 @@ from ..._syntax.code import SELF_SYMBOL, Code, Symbol
 from ..._syntax.operator import Operator
 from ..._syntax.shapes import TERM_LISTS
 from ..._trees.tree import Tree
-from ..._values import limits
 from ..._values.atoms import Fresh, undef
 from ..sequencing import net_updates
 from ..store import Store
 from .analysis import Analysis, Assumptions, Branches, Item, has_plain_target, surely_changes
 from .program import Unsupported
 from .rules import RuleEmitter
-from .slots import Certain, Slot, has_one_form, slot_for
+from .slots import Certain, Slot, add_up_exactly, has_one_form, slot_for
 from .terms import Value
 from .tuning import Tuning
 
@@ -61,6 +60,7 @@ class LoopEmitter(RuleEmitter):
         self._touched: dict[Symbol, str] | None = None  # and the keys that it has written
         self._tables: dict[Symbol, str] = {}
         self._slots: dict[Symbol, Slot] = {}
+        self._open_loops = 0
 
     def variable_read(self, symbol: Symbol) -> Value:
         if symbol is SELF_SYMBOL and self.tuning.parts:
@@ -99,6 +99,9 @@ class LoopEmitter(RuleEmitter):
                 f"store.put({self.constant(symbol)}, (), {self.variable_read(symbol).text})"
             )
         return super().interpreted(term)
+
+    def call_users(self, function: Callable[..., Any], arguments: Sequence[str]) -> str:
+        return self.call(function, *arguments)  # a loop is never deep within a walk
 
     def storable(self, symbol: Symbol, value: Value) -> Value:
         """A variable that was defined when the loop began stays so, or the loop gives up."""
@@ -198,6 +201,8 @@ class LoopEmitter(RuleEmitter):
     def _commit(self, slots: list[Slot]) -> None:
         program, labels = self.program, self.effects.labels
         if self._touched is not None:
+            for units in [text for slot in slots for text in slot.growth() if self._open_loops]:
+                self._add_work(units)
             for slot in slots:
                 slot.commit()
             return
@@ -238,10 +243,8 @@ class LoopEmitter(RuleEmitter):
 
     def before_put(self, symbol: Symbol, key: str) -> None:
         if self._touched is not None:
-            touched, table = self._touched[symbol], self.table(symbol)
-            self.program.line(
-                f"if {key} not in {touched}: {touched}[{key}] = store.note({table}, {key})"
-            )
+            touched, note = self._touched[symbol], f"store.note({self.constant(symbol)}, {key})"
+            self.program.line(f"if {key} not in {touched}: {touched}[{key}] = {note}")
 
     def in_rounds(self, tree: Tree) -> None:
         """Variables get a copy to work on. Functions are written in place, and then restored."""
@@ -249,6 +252,10 @@ class LoopEmitter(RuleEmitter):
         for symbol, writes in written.items():
             # An entry that comes to 0.0 reads as a default of 0 here, but not in the collapse.
             if symbol.arity and writes.operators != {None} and not has_one_form(symbol._sort):
+                raise Unsupported
+            # The log must list each round's updates in the order in which they collapsed.
+            is_ordered = any(o and o.sharing and o.sharing.order for o in writes.operators)
+            if self.goal.records and is_ordered and not add_up_exactly(symbol, writes):
                 raise Unsupported
         outer_updates = program.temporary("updates") if self.goal.records else ""
         program.include(["updates = []"] * self.goal.records)
@@ -287,17 +294,26 @@ class LoopEmitter(RuleEmitter):
             for part in tree.children:
                 self.finish([part], {})
             return
-        with self.program.block("while True"):
-            self.program.line(f"if not {self.condition(tree.children[0].value).text}: break")
-            self.program.line("rounds += 1")
-            self.program.line(f"if rounds > {limits.WHILE_ROUNDS}: return")
-            self.finish(tree.children[1:], {})
+        self.program.include(["work = 0"] * (not self._open_loops))
+        self._open_loops += 1
+        try:
+            with self.program.block("while True"):
+                self.program.line(f"if not {self.condition(tree.children[0].value).text}: break")
+                self._add_work("1")
+                self.finish(tree.children[1:], {})
+        finally:
+            self._open_loops -= 1
+
+    def _add_work(self, units: str) -> None:
+        self.program.line(f"work += {units}")
+        self.program.line("if work > max_work: return")
 
     def loop(self) -> Loop:
         program, goal, labels = self.program, self.goal, self.effects.labels
         program.prologue.append("store, done = stepper.store, stepper.steps")
         program.prologue += ["fields, marks = stepper.log.fields, stepper.log.marks"] * goal.records
         program.prologue.append("reserve, pick = store.reserve, stepper.choices.pick")
+        program.prologue += ["max_work = store.max_work"] * ("while" in labels)
         with program.block("for step in range(done + 1, last_step + 1)"):
             for invariant in goal.invariants:
                 program.line(f"if not {self.condition(invariant).text}: return")
@@ -305,7 +321,6 @@ class LoopEmitter(RuleEmitter):
                 program.line(f"if {self.condition(goal.until).text}: return")
             program.include(["draws, chose = 0, False"] * ("choose" in labels))
             program.include(["taken = reserve"] * ("import" in labels))
-            program.include(["rounds = 0"] * ("while" in labels))
             program.include(["updates = []"] * goal.records)
             self.finish([self.tuning.rule], {})
         names = {symbol: self.variable_read(symbol).text for symbol in self._written}

@@ -14,8 +14,9 @@ from ..._syntax.code import Code
 from ..._syntax.scope import facts
 from ..._syntax.signature import Signature
 from ..._trees.tree import Tree
+from ..._values.entry import is_interruption
 from ..._values.errors import LimitError
-from ..._values.stack import roomy
+from ..._values.stack import deep
 from ..interpreter import Interpreter
 from ..term_interpreter import Variables
 
@@ -38,6 +39,7 @@ class CompileWhenHot(Interpreter):
     steps_before_loop = 16
     skips_cold = True
 
+    @deep
     def rule(self, tree: Tree, variables: Variables) -> None:
         memo = tree._memo
         memo.heat += 1
@@ -58,7 +60,7 @@ class CompileWhenHot(Interpreter):
         super().run_raised(value, tree)
         seen = tree._memo.raised = tree._memo.raised or {}
         # Only the outermost: remembered rules that remember others would form a chain without end.
-        if len(seen) < _MOST_RAISED_RULES and isinstance(value, Tree) and not self.raise_depth:
+        if len(seen) < _MOST_RAISED_RULES and isinstance(value, Tree) and not self.work.raises:
             seen[id(value)] = value
 
     def _piece(self, node: Any) -> bool:
@@ -90,7 +92,7 @@ def _attempt(
     from .program import TooLarge, Unsupported
 
     try:
-        return roomy(lambda: emit(Analysis(signature, skips_cold=engine.skips_cold)))()
+        return emit(Analysis(signature, skips_cold=engine.skips_cold))
     except (TooLarge, Unsupported, LimitError):
         return None
 
@@ -160,18 +162,21 @@ def _run_loop(stepper: Stepper, memo: Any, last_step: int, until: Any) -> None:
         return
     if not stepper.store.signature.includes(record.compiled_for):
         _compile(record, stepper, until)
-    if record.loop is None:
+    loop = record.loop  # a run in another thread may replace it
+    if loop is None:
         record.waiting = _MOST_STEPS_PER_CALL
         return
     before, has_missed = stepper.steps, False
     try:
         context = stepper.engine(stepper.store, stepper.choices, 0)
-        record.loop.function(stepper, context, min(last_step, before + _MOST_STEPS_PER_CALL))
-    except Exception:
+        loop.function(stepper, context, min(last_step, before + _MOST_STEPS_PER_CALL))
+    except Exception as error:
+        if is_interruption(error):
+            raise
         has_missed = True
     stepper.recover()
     record.misses += has_missed and stepper.steps - before < 10 * _STEPS_THAT_PAY
-    _review(record, stepper.steps - before)
+    _review(record, loop, stepper.steps - before)
 
 
 def _record(stepper: Stepper, memo: Any, until: Any) -> _Record:
@@ -198,16 +203,15 @@ def _compile(record: _Record, stepper: Stepper, until: Any) -> None:
     record.compiled_for = store.signature
 
 
-def _review(record: _Record, steps_taken: int) -> None:
+def _review(record: _Record, loop: Loop, steps_taken: int) -> None:
     """Back off from a loop that gets nowhere, and compile again if the machine has changed tack."""
-    assert record.loop is not None
     record.waiting = record.pause = 0 if steps_taken else min(2 * record.pause + 1, _LONGEST_PAUSE)
     record.calls += 1 + record.waiting
     if record.speculates and record.misses >= _MOST_MISSES:
         record.speculates, record.compiled_for = False, None
     elif record.calls >= record.calls_before_review:
         record.calls, record.calls_before_review = 0, 2 * record.calls_before_review
-        if record.loop.assumptions.are_outdated():
+        if loop.assumptions.are_outdated():
             record.compiled_for = None
     if record.compiled_for is None:
         record.waiting = record.pause = 0

@@ -11,6 +11,7 @@ from ..._syntax.shapes import TERM_LISTS, listed, target
 from ..._syntax.sorts import instance_of
 from ..._trees.tree import Tree
 from ..._values.atoms import Fresh
+from ..._values.stack import deep
 from .analysis import FEWEST_FOR_TABLE, Analysis, Branches, Cold, Item, has_plain_target
 from .program import CONSTANT, GIVE_UP, Unsupported
 from .terms import TermEmitter, Value
@@ -65,6 +66,7 @@ class RuleEmitter(TermEmitter):
             for item in self.analysis.items(rules):
                 self.item(item, self.parallel)
 
+    @deep
     def item(self, item: Item, body: Body) -> None:
         if isinstance(item, Cold):
             self.leave(item.tree, for_good=False)

@@ -6,16 +6,18 @@ Each kind of slot does only the part of the collapse that the rule can make nece
 from __future__ import annotations
 
 from collections.abc import Sequence
-from enum import Enum
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from ..._syntax.code import Symbol
 from ..._syntax.operator import Operator
-from ..._syntax.sorts import BOOL, INT, STR, Sort, instance_of, join
+from ..._syntax.sorts import BOOL, FLOAT, INT, STR, Sort, classes_within, join, members
 from ..._trees.tree import Tree
+from ..._values.sameness import differ_source, same
 from ..collapse import collapsed
-from ..store import Table, unchanged
+from ..store import Table, needs_entry
 from ..updates import Update
+from ..work import growth
 from .analysis import Writes
 from .program import Unsupported
 from .terms import Value, sort_within
@@ -23,17 +25,12 @@ from .terms import Value, sort_within
 if TYPE_CHECKING:
     from .loop import LoopEmitter
 
-_NEVER_NAN = join([BOOL, INT, STR, instance_of(Enum)])
+_NEVER_GROWS = join([BOOL, INT, FLOAT])
 
 
 def has_one_form(sort: Sort) -> bool:
-    """Whether equal values of the sort are also of one type, as 0 and 0.0 are not."""
+    """Whether values of the sort that are the same are also of one type, as 0 and 0.0 are not."""
     return sort in (INT, BOOL, STR) or sort.kind in ("set", "map", "sequence", "tuple")
-
-
-def _differ(old: str, new: str, sort: Sort) -> str:
-    quick = f"{old} != {new}"
-    return quick if sort_within(sort, _NEVER_NAN) else f"({old} is not {new} and {quick})"
 
 
 class Slot:
@@ -74,11 +71,25 @@ class Slot:
     def local(self) -> str:
         return self.emitter.variable_read(self.symbol).text
 
+    def differ(self, old: str, new: str) -> str:
+        """Both are names, since the test reads them more than once."""
+        sort = self.symbol._sort
+        is_flat = all(member.kind in ("class", "literal") for member in members(sort))
+        classes = set(classes_within(sort)) if is_flat else ()
+        return differ_source(old, new, classes, self.emitter.constant(same))
+
     def _entry_changes(self, key: str, value: str) -> str:
-        old = self.emitter.entry(self.symbol, Value(key)).text
-        if sort_within(self.symbol._sort, _NEVER_NAN):
-            return f"{old} != {value}"
-        return f"not {self.emitter.call(unchanged, old, value)}"
+        name, old = self.program.temporary(), self.emitter.entry(self.symbol, Value(key)).text
+        return self.differ(name, value).replace(name, f"({name} := {old})", 1)
+
+    def growth(self) -> list[str]:
+        """Expressions for the work of the commit, within a WHILE."""
+        raise NotImplementedError
+
+    def _growth(self, old: str, new: str) -> list[str]:
+        if sort_within(self.symbol._sort, _NEVER_GROWS):
+            return []
+        return [self.emitter.call(growth, old, new, "max_work")]
 
     def _put(self, key: str, value: Value) -> None:
         """As `Store.put` does."""
@@ -87,11 +98,11 @@ class Slot:
         emitter.before_put(self.symbol, key)
         keep, drop = f"{table}[{key}] = {value.text}", f"{table}.pop({key}, None)"
         if value.is_constant:
-            self.program.line(drop if unchanged(default, value.constant) else keep)
+            self.program.line(keep if needs_entry(self.symbol, value.constant) else drop)
         elif value.defined and not emitter.known(default).defined:
             self.program.line(keep)
         else:
-            differs = _differ(emitter.constant(default), value.text, self.symbol._sort)
+            differs = self.differ(emitter.constant(default), value.text)
             self.program.include([f"if {differs}: {keep}", f"else: {drop}"])
 
 
@@ -109,7 +120,11 @@ class Certain(Slot):
             return "True"
         if self.symbol.arity:
             return self._entry_changes(self.key.text, self.value.text)
-        return _differ(self.local, self.value.text, self.symbol._sort)
+        return self.differ(self.local, self.value.text)
+
+    def growth(self) -> list[str]:
+        old = self.emitter.entry(self.symbol, self.key).text if self.symbol.arity else self.local
+        return self._growth(old, self.value.text)
 
     def commit(self) -> None:
         if self.symbol.arity:
@@ -133,7 +148,10 @@ class Variable(Slot):
         self.assign(key, self._result(self.new, operator, operands), rule)
 
     def changes(self) -> str:
-        return _differ(self.local, self.new.text, self.symbol._sort)
+        return self.differ(self.local, self.new.text)
+
+    def growth(self) -> list[str]:
+        return self._growth(self.local, self.new.text)
 
     def commit(self) -> None:
         self.program.line(f"{self.local} = {self.new.text}")
@@ -149,7 +167,7 @@ class Contested(Variable):
     def assign(self, key: Value, value: Value, rule: Tree) -> None:
         new, text = self.new.text, self.emitter.named(value).text
         self.program.line(f"if not {self.written}: {self.written} = True; {new} = {text}")
-        self.program.line(f"elif {new} != {text}: return")
+        self.program.line(f"elif {self.differ(new, text)}: return")
 
 
 class Keyed(Slot):
@@ -161,12 +179,17 @@ class Keyed(Slot):
 
     def assign(self, key: Value, value: Value, rule: Tree) -> None:
         text = self.emitter.named(value).text
-        self.program.line(f"if {self.pending}.setdefault({key.text}, {text}) != {text}: return")
+        first = self.program.temporary(f"{self.pending}.setdefault({key.text}, {text})")
+        self.program.line(f"if {first} is not {text} and {self.differ(first, text)}: return")
 
     def changes(self) -> str:
         emitter = self.emitter
         table, default = emitter.table(self.symbol), emitter.constant(self.symbol._default)
         return f"({self.pending} and {emitter.call(_changes_table, table, default, self.pending)})"
+
+    def growth(self) -> list[str]:
+        each = self._growth(self.emitter.entry(self.symbol, Value("key")).text, "value")
+        return [f"sum([{text} for key, value in {self.pending}.items()])" for text in each]
 
     def commit(self) -> None:
         key, value = self.program.temporary(), self.program.temporary()
@@ -230,14 +253,14 @@ def slot_for(emitter: LoopEmitter, symbol: Symbol, writes: Writes) -> Slot:
         kinds = Variable, Keyed
     elif only_assigned:
         kinds = Contested, Keyed
-    elif _add_up_exactly(symbol, writes):
+    elif add_up_exactly(symbol, writes):
         kinds = Variable, Tallied
     else:
         kinds = CollectedVariable, CollectedFunction
     return kinds[bool(symbol.arity)](emitter, symbol)
 
 
-def _add_up_exactly(symbol: Symbol, writes: Writes) -> bool:
+def add_up_exactly(symbol: Symbol, writes: Writes) -> bool:
     """Whether applying the updates as they come gives what their collapse would."""
     built_in = [o.sharing for o in writes.operators if o and o.sharing and not o.user_function]
     is_one_family = (
@@ -247,11 +270,7 @@ def _add_up_exactly(symbol: Symbol, writes: Writes) -> bool:
 
 
 def _changes_table(table: Table, default: Any, pending: Table) -> bool:
-    for key, value in pending.items():
-        old = table.get(key, default)
-        if old is not value and old != value:
-            return True
-    return False
+    return not all(map(same, map(table.get, pending, repeat(default)), pending.values()))
 
 
 def _by_key(table: Table, updates: Sequence[Update]) -> Table:

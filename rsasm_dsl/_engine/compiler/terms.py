@@ -9,7 +9,8 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from ..._background import term_operators as operators
-from ..._syntax.code import QUANTIFIERS, Code, Symbol, constant, is_location
+from ..._background.keywords import KEYWORD_SORT
+from ..._syntax.code import QUANTIFIERS, Code, Symbol, constant
 from ..._syntax.inference import key_sort, sum_sort
 from ..._syntax.operator import Operator
 from ..._syntax.quoting import hole_term, spliced
@@ -24,6 +25,7 @@ from ..._syntax.sorts import (
     admits,
     element_sort,
     exact_types,
+    is_plain,
     join,
     members,
     set_of,
@@ -34,9 +36,11 @@ from ..._syntax.sorts import (
 )
 from ..._trees.tree import Tree
 from ..._values.atoms import undef
-from ..._values.containers import FrozenSet
+from ..._values.containers import frozen_set, key_set
 from ..._values.errors import Fault, LimitError
 from ..._values.freezing import SCALARS, freeze
+from ..._values.sameness import are_plain, distinct, key_of
+from ..._values.stack import call_users, deep
 from .program import Program, Unsupported
 
 _NUMBER = join([BOOL, INT, FLOAT])
@@ -138,18 +142,19 @@ class TermEmitter:
         sort = Sort("literal", (type(value), value)) if is_literal else sort_of_value(value)
         return Value(self.constant(value), sort, value is not undef, 0, value)
 
+    @deep
     def _form(self, term: Code[Any], needed: bool) -> Value:
         form, args = term.form, term.args
         if form in operators.DECIDED_BY:
             return self._connective(term, needed)
         if isinstance(term.value, Operator):
-            if term.value.wants_node and is_location(args[0]):
+            if term.value.wants_node:
                 return self.interpreted(term)
             return self._operation(term.value, args, needed)
         if form == "read" and isinstance(args[0], Symbol):
             return self.strictly(args[1:], needed, lambda values: self._read(args[0], values))
         if form == "keys" and isinstance(args[0], Symbol):
-            keys = self.call(FrozenSet, self.table(args[0]))
+            keys = self.call(key_set, self.table(args[0]))
             return Value(keys, set_of(key_sort(args[0])), True, 1)
         if form == "tuple":
             return self.strictly(
@@ -185,7 +190,16 @@ class TermEmitter:
         return Value(f"({text})", sort, True, _above(values))
 
     def key(self, symbol: Symbol, arguments: Sequence[Value]) -> Value:
-        """A key of the symbol's sort, with no `undef` in it."""
+        """The key for arguments of the symbol's sorts, with no `undef` among them."""
+        key = self._argument(symbol, arguments)
+        return key if symbol._has_plain_keys else self._as_key(key)
+
+    def _as_key(self, value: Value) -> Value:
+        if value.is_constant:
+            return self.known(key_of(value.constant))
+        return Value(self.call(key_of, value.text), ANY, True, value.depth + 1)
+
+    def _argument(self, symbol: Symbol, arguments: Sequence[Value]) -> Value:
         values = self.all_defined(arguments)
         if len(values) == symbol.arity != 1:
             sorts = key_sort(symbol).parts
@@ -222,7 +236,11 @@ class TermEmitter:
         whole = args[-1] if operator in (operators.IS_IN, operators.SIZE) else None
         if isinstance(whole, Code) and whole.form == "keys" and isinstance(whole.args[0], Symbol):
             table = Value(self.table(whole.args[0]), set_of(ANY), True)  # it has those very keys
-            return self.strictly(args[:-1], needed, lambda v: self.applied(operator, [*v, table]))
+            return self.strictly(
+                args[:-1],
+                needed,
+                lambda v: self.applied(operator, [*map(self._as_key, self.all_defined(v)), table]),
+            )
         return self.strictly(args, needed, lambda values: self.applied(operator, values))
 
     def applied(self, operator: Operator, values: Sequence[Value]) -> Value:
@@ -246,9 +264,9 @@ class TermEmitter:
             ):
                 sort = items[index]
             return Value(f"{texts[0]}[{texts[1]}]", sort, False, depth)
-        if operator.user_function is not None:
+        if operator.user_function is not None and KEYWORD_SORT not in sorts:
             return self._user_call(operator, values)
-        if operator.python:
+        if operator.python and _python_suffices(operator, values):
             return Value(f"({operator.python.format(*texts)})", sort, not operator.partial, depth)
         return Value(self.call(operator.function, *texts), sort, not operator.partial, depth)
 
@@ -256,20 +274,23 @@ class TermEmitter:
         """The function itself, with only those of its checks that can fail."""
         assert operator.user_function is not None
         try:
-            wanted = operator.parameters(len(values))
+            wanted = operator.user_function.parameter_sorts(len(values))
             sort = operator.result(wanted)
         except Fault:
             raise Unsupported from None
         texts = [
             self.of_sort(value, needed).text for value, needed in zip(values, wanted, strict=True)
         ]
-        result = self.program.temporary(self.call(operator.user_function, *texts))
+        result = self.program.temporary(self.call_users(operator.user_function.function, texts))
         with self.program.block(
             f"if type({result}) not in {self.constant(exact_types(sort) & SCALARS)}"
         ):
             self.program.line(f"{result} = {self.call(freeze, result)}")
             self.of_sort(Value(result), sort)
         return Value(result, sort)
+
+    def call_users(self, function: Callable[..., Any], arguments: Sequence[str]) -> str:
+        return self.call(call_users, self.constant(function), *arguments)
 
     def _connective(self, term: Code[Any], needed: bool) -> Value:
         program, operator, needed = self.program, term.value, needed or self.speculates
@@ -366,14 +387,12 @@ class TermEmitter:
         is_distinct = all(member.kind in ("set", "map") for member in members(domain.sort))
         if domain.is_constant:
             whole = self.program.namespace[items]
-            is_distinct = isinstance(whole, range) or len(set(whole)) == len(whole)
+            is_distinct = isinstance(whole, range) or len(distinct(whole)) == len(whole)
         if guard is not True:
             items = self.program.temporary("[]")
             with self.each(variable, domain, guard) as candidate:
                 self.program.line(f"{items}.append({candidate.text})")
-        return self.program.temporary(
-            items if is_distinct else f"[*dict.fromkeys({items})]"
-        ), element
+        return self.program.temporary(items if is_distinct else self.call(distinct, items)), element
 
     def _quantified(self, term: Code[Any]) -> Value:
         program, form = self.program, term.form
@@ -392,7 +411,7 @@ class TermEmitter:
             if form == "set":
                 value = self.needed(rest[0])
                 program.line(f"{result}.append({value.text})")
-                return Value(self.call(FrozenSet, result), shallow(set_of(value.sort)), True, 1)
+                return Value(self.call(frozen_set, result), shallow(set_of(value.sort)), True, 1)
             test = f"{'not ' * (form == 'all')}{self.condition(body).text}"
             program.line(f"if {test}: {result} = {form == 'exists'}; break")
             return Value(result, BOOL, True)
@@ -410,6 +429,7 @@ class TermEmitter:
         self.program.include(statements)
         return Value(text, TREE if isinstance(body, Tree) else ANY, isinstance(body, Tree))
 
+    @deep
     def _filled(self, node: Any) -> str:
         if not facts(node).holes and not facts(node).free:
             return self.constant(node)
@@ -423,6 +443,18 @@ class TermEmitter:
             filled = ", ".join([self._filled(part) for part in parts(node)])
             text = self.call(with_new_parts, self.constant(node), f"[{filled}]")
         return self.program.temporary(text)
+
+
+def _python_suffices(operator: Operator, values: Sequence[Value]) -> bool:
+    """Whether the operator's Python spelling is right for these values, NaNs and classes aside."""
+    if operator in (operators.EQUAL, operators.UNEQUAL):
+        return any(is_plain(v.sort) or sort_within(v.sort, _NUMBER) for v in values)
+    if operator is operators.IS_IN:
+        whole = values[1]
+        return (
+            are_plain([whole.constant]) if whole.is_constant else whole.sort.kind in ("set", "map")
+        )
+    return True
 
 
 def _above(values: Sequence[Value]) -> int:

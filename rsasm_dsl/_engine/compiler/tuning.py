@@ -26,8 +26,9 @@ from ..._syntax.sorts import ANY, INT, Sort, admits, instance_of, overlaps, unio
 from ..._trees.tree import Path, Tree, replace_at, subtree_at, with_children, with_name
 from ..._values import limits
 from ..._values.errors import Fault
+from ..._values.sameness import identical
 from ..._values.source import Stamp
-from ..._values.structure import identical
+from ..._values.stack import deep
 from .analysis import Analysis
 from .program import Unsupported, Unusual
 
@@ -62,8 +63,11 @@ class _Variant:
         terms = [node for node in walk(body) if isinstance(node, Code)]
         sorts = [term._key_sort for term in terms if isinstance(term, Symbol)]
         sorts += [term._sort if isinstance(term, Symbol) else sort_of(term) for term in terms]
-        self._literal_kinds = {kind for sort in sorts if sort for kind in _literal_kinds(sort)}
+        self._literal_kinds = tuple(
+            {kind for sort in sorts if sort for kind in _literal_kinds(sort)}
+        )
 
+    @deep
     def _with_holes(self, node: Any) -> Any:
         if not facts(node).holes and facts(node).free.isdisjoint(facts(self.body).free):
             return node
@@ -118,7 +122,8 @@ class _Variant:
         if len(self.part.path) + facts(rule).height > limits.NESTING:
             raise Unusual
         self.outline = _outline(rule)
-        if self._literal_kinds.isdisjoint(kinds):  # or the verdict depends on the very values
+        # Beside a Literal, the verdict depends on the very values.
+        if not any(issubclass(kind, self._literal_kinds) for kind in kinds):
             self._valid_kinds.add(kinds)
 
 
@@ -137,9 +142,10 @@ def _are_identical(old: tuple[Any, ...], new: tuple[Any, ...]) -> bool:
 
 def _literal_kinds(sort: Sort) -> list[type]:
     if sort.kind in ("class", "literal"):
-        # `==` against a Literal of numbers is checked by value, whatever the number's class.
+        # `==` against a Literal is checked by value, whatever the class of a number or a string.
         kinds = [sort.parts[0]] * (sort.kind == "literal")
-        return kinds + [bool, int, float] * any(issubclass(kind, int) for kind in kinds)
+        alike = [bases for bases in ((int, float), (str,)) for k in kinds if issubclass(k, bases)]
+        return kinds + [base for bases in alike for base in bases]
     return [kind for part in sort.parts for kind in _literal_kinds(part)]
 
 
@@ -196,6 +202,7 @@ class Tuning:
         children = enumerate(tree.children)
         return [i for i, child in children if tree.label in LISTS or child.label == "rule"]
 
+    @deep
     def _find_writers(self, tree: Tree, self_tree: Tree) -> None:
         if tree.label == "update" and id(tree) not in self._writers:
             try:
@@ -227,6 +234,7 @@ class Tuning:
         part.variants.append(variant)
         self._by_name[name], self._writers[id(update)] = part, variant
 
+    @deep
     def _translated(self, tree: Tree, may_write: bool) -> Tree:
         new = tree
         if may_write and id(tree) in self._writers:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import inspect
 import sys
 import types
@@ -19,9 +18,12 @@ from ..._syntax.sorts import Sort
 from ..._trees.node import Node
 from ..._trees.tree import Tree
 from ..._values.atoms import Fresh
+from ..._values.entry import is_interruption
 from ..._values.errors import Fault
 from ..._values.freezing import SCALARS
 from ..._values.order import in_order
+from ..._values.records import all_fields, field_names
+from ..._values.sameness import value_of
 from ..._values.text import brief
 from .errors import of_another_machine
 
@@ -50,10 +52,16 @@ class Catalogue:
     Those that share a name, as lambdas do, are told apart by their order in the machine.
     """
 
-    def __init__(self, roots: Iterable[Any]) -> None:
+    def __init__(self, self_tree: Tree, others: Iterable[Any]) -> None:
         self._named: dict[tuple[str, str], list[Any]] = {}
         self._positions: dict[Any, int] = {}
         seen: dict[int, object] = {}
+        self._search([self_tree], seen)
+        # What the rest of the machine brings comes later, so it cannot shift these.
+        self._in_rule = {title: len(alike) for title, alike in self._named.items()}
+        self._search(others, seen)
+
+    def _search(self, roots: Iterable[Any], seen: dict[int, object]) -> None:
         waiting = list(roots)[::-1]
         while waiting:
             thing = waiting.pop()
@@ -92,7 +100,7 @@ class Catalogue:
                 f"it uses the {what}, which this machine does not know",
                 "load it with the machine that saved it, or add that to Machine(signature=[...])",
             )
-        if len(alike) != count:
+        if len(alike) != count and position >= self._in_rule.get((kind, name), 0):
             raise of_another_machine(
                 f"the {what} is one of {count:,} with that name, and this machine has {len(alike)}"
             )
@@ -114,12 +122,14 @@ def _mentions(thing: Any) -> tuple[Any, ...]:
     if isinstance(thing, Code):
         return thing.value, *thing.args
     if isinstance(thing, Node):
-        return thing._top, thing._home
+        return thing._top, *map(value_of, thing._home or ())
     if isinstance(thing, Sort):
         return thing.parts
     if isinstance(thing, Operator):
         return (
-            tuple(resolved_annotations(thing.user_function).values()) if thing.user_function else ()
+            tuple(resolved_annotations(thing.user_function.function).values())
+            if thing.user_function
+            else ()
         )
     if typing.get_origin(thing) is not None:
         return typing.get_origin(thing), *typing.get_args(thing)
@@ -135,14 +145,7 @@ def _mentions(thing: Any) -> tuple[Any, ...]:
         return *thing, *thing.values()
     if type(thing) is tuple:
         return thing
-    return type(thing), *[getattr(thing, name, None) for name in field_names(type(thing)) or ()]
-
-
-def field_names(cls: type) -> tuple[str, ...] | None:
-    """The fields of a dataclass or a named tuple; `None` for any other class."""
-    if dataclasses.is_dataclass(cls):
-        return tuple([field.name for field in dataclasses.fields(cls)])
-    return getattr(cls, "_fields", None) if issubclass(cls, tuple) else None
+    return type(thing), *all_fields(thing)
 
 
 def resolved_annotations(annotated: Any) -> dict[str, Any]:
@@ -158,8 +161,11 @@ def resolved_annotations(annotated: Any) -> dict[str, Any]:
         with contextlib.suppress(NameError):
             written = inspect.get_annotations(owner)
         for name, annotation in written.items():
-            with contextlib.suppress(Exception):
-                holder = types.SimpleNamespace(__annotations__={name: annotation})
+            holder = types.SimpleNamespace(__annotations__={name: annotation})
+            try:
                 # Distinct locals keep `typing` from reusing what the name meant in another module.
                 found |= typing.get_type_hints(holder, names, {})
+            except Exception as error:
+                if is_interruption(error):
+                    raise
     return found

@@ -10,10 +10,16 @@ from fractions import Fraction
 from typing import Any
 
 from ..._background.registry import BUILT_IN
+from ..._syntax.code import Symbol
+from ..._syntax.inference import key_sort
+from ..._syntax.signature import Signature
+from ..._syntax.sorts import ANY, Sort, members
 from ..._values import limits
 from ..._values.atoms import Fresh, undef
-from ..._values.containers import FrozenMap, FrozenSet
+from ..._values.containers import FrozenMap, frozen_map, frozen_set
 from ..._values.errors import Fault
+from ..._values.freezing import freeze
+from ..._values.sameness import identical
 from ..._values.text import brief
 from .catalogue import STANDARD_TYPES, Catalogue
 from .errors import Damaged, of_another_machine
@@ -28,12 +34,12 @@ _DEEPEST = 5_000
 class Decoder:
     """Builds the rows in order. A row refers only to earlier ones, so there are no cycles."""
 
-    def __init__(self, catalogue: Catalogue, rows: Sequence[Any]) -> None:
+    def __init__(self, catalogue: Catalogue, declared: Signature, rows: Sequence[Any]) -> None:
         self.highest_fresh = 0
-        self._catalogue = catalogue
+        self._catalogue, self._declared = catalogue, declared
         self._built: list[Any] = []
         self._extents: dict[int, tuple[int, int]] = {}  # a container's depth and unshared size
-        self._unfrozen: set[int] = set()  # what only the fields of a dataclass may hold
+        self._unfrozen: set[int] = set()  # what only the fields of a record may hold
         for row in rows:
             self._built.append(self._row(row))
 
@@ -67,13 +73,23 @@ class Decoder:
             return None
         built = syntax_from(kind, fields) if kind in SYNTAX_KINDS else self._plain(kind, fields)
         if kind == "frozenset" or not self._unfrozen.isdisjoint(below):
-            if isinstance(built, tuple) or kind == "frozenset":
+            if kind in ("tuple", "set", "frozenset", "map"):
                 self._unfrozen.add(len(self._built))
             elif kind != "record":
                 built = None
         if built is None:
             raise Damaged(f"row {len(self._built)} is not a well-formed {brief(kind, 40)} row")
-        return built
+        return self._narrowed(built) if isinstance(built, Symbol) else built
+
+    def _narrowed(self, saved: Symbol) -> Symbol:
+        """Files in version 1 may say `object` for what the parameter of a generic alias gives."""
+        own = self._declared.get(saved.name)
+        if own is None or own == saved or own.arity != saved.arity:
+            return saved
+        if not _narrows(key_sort(own), key_sort(saved)) or not _narrows(own._sort, saved._sort):
+            return saved
+        is_alike = own._monitored == saved._monitored and identical(own._default, saved._default)
+        return own if is_alike and (own._key_sort is None) == (saved._key_sort is None) else saved
 
     def _measure(self, below: list[int]) -> None:
         extents = [self._extents[index] for index in below if index in self._extents]
@@ -91,14 +107,15 @@ class Decoder:
         """What a row that is not syntax stands for; `None` if it is ill formed."""
         match kind, *fields:
             case ("tuple" | "set" | "frozenset", *items) if are_values(items):
-                return {"tuple": tuple, "set": FrozenSet, "frozenset": frozenset}[kind](items)
+                if kind == "set":
+                    return frozen_set(items)
+                return tuple(items) if kind == "tuple" else frozenset(items)
             case ("map", *items) if are_values(items):
-                entries = _paired(items)
-                return None if entries is None else FrozenMap(entries)
+                return _paired(items)
             case ("record", type() as cls, *items) if are_values(items):
                 named = _paired(items)
                 if named is not None and all(type(name) is str for name in named):
-                    return record_from(cls, named)
+                    return freeze(record_from(cls, named.entries))
             case "enum", type() as cls, str(name) if issubclass(cls, Enum):
                 if name not in cls.__members__:
                     raise _no_member(cls, name)
@@ -129,8 +146,23 @@ class Decoder:
         return None
 
 
-def _paired(items: list[Any]) -> dict[Any, Any] | None:
-    entries = dict(zip(items[::2], items[1::2], strict=False))
+def _narrows(sort: Sort, saved: Sort) -> bool:
+    if saved in (ANY, sort):
+        return True
+    if saved.kind == "union":
+        return all(any(_narrows(m, part) for part in saved.parts) for m in members(sort)) and all(
+            any(_narrows(m, part) for m in members(sort)) for part in saved.parts
+        )
+    is_alike = sort.kind == saved.kind and len(sort.parts) == len(saved.parts)
+    return (
+        is_alike
+        and sort.kind not in ("class", "literal")
+        and all(map(_narrows, sort.parts, saved.parts))
+    )
+
+
+def _paired(items: list[Any]) -> FrozenMap | None:
+    entries = frozen_map(zip(items[::2], items[1::2], strict=False))
     return entries if 2 * len(entries) == len(items) else None
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
@@ -21,9 +20,12 @@ from ..._values.atoms import Fresh, undef
 from ..._values.containers import FrozenMap, FrozenSet
 from ..._values.errors import Fault
 from ..._values.order import in_order
+from ..._values.records import field_names
+from ..._values.sameness import value_of
 from ..._values.source import Source, Stamp
+from ..._values.stack import deep
 from ..._values.text import brief
-from .catalogue import STANDARD_TYPES, Catalogue, field_names
+from .catalogue import STANDARD_TYPES, Catalogue
 from .records import lost_attributes
 
 _EXACT_EVERYWHERE = 2**53  # past this, many JSON tools round an integer
@@ -68,6 +70,7 @@ class Encoder:
             self.rows.append(text)
         return found
 
+    @deep
     def _new_value(self, value: Any) -> str:
         if isinstance(value, Tree):
             return self._tree(value)
@@ -85,10 +88,8 @@ class Encoder:
         if isinstance(value, Fresh):
             self.highest_fresh = max(self.highest_fresh, value._number)
         kind, fields = _taken_apart(value)
-        # A NaN is a key, and counts as unchanged, only as the very same object.
-        is_nan = kind in ("float", "complex", "decimal") and value != value
         texts = [json.dumps(fields[0])] if kind in _TEXTS else self._values(fields)
-        return self._row(kind, texts, merge=not is_nan)
+        return self._row(kind, texts)
 
     def _tree(self, tree: Tree) -> str:
         name = undef if tree.name is None else tree.name
@@ -167,20 +168,20 @@ def _taken_apart(value: Any) -> tuple[str, list[Any]]:
     kind = type(value)
     if kind is tuple:
         return "tuple", list(value)
-    if kind is FrozenSet or kind is frozenset:
-        return "set" if kind is FrozenSet else "frozenset", in_order(value)
+    if isinstance(value, FrozenSet) or kind is frozenset:
+        return "set" if kind is not frozenset else "frozenset", in_order(value)
     if kind is FrozenMap:
         return "map", [field for entry in value.items() for field in entry]
     if kind is Node:
         if value._parent is not None:
             return "child", [value._parent, value._index]
-        return "root", [value._tree, *(value._home or ())]
+        return "root", [value._tree, *map(value_of, value._home or ())]
     if kind is str:
         if _SURROGATE.search(value):
             return "surrogates", [value.encode("utf-8", "surrogatepass").hex()]
         return "str", [value]
     if kind is float:
-        return "float", ["math.nan" if value is math.nan else repr(value)]
+        return "float", [repr(value)]
     if kind is int:
         return "int", [hex(value)]
     if kind is bytes:

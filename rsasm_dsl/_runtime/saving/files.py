@@ -6,10 +6,19 @@ import contextlib
 import errno
 import os
 import shutil
+import sys
 from collections.abc import Iterator
 
 
 def write_atomically(path: str, content: bytes) -> None:
+    descriptor = _open_descriptor(path)
+    if descriptor is not None:
+        for printed in filter(None, (sys.stdout, sys.stderr, sys.__stdout__)):
+            with contextlib.suppress(ValueError):  # it is closed
+                printed.flush()
+        with open(descriptor, "wb", closefd=False) as stream:
+            stream.write(content)
+        return
     if _is_stream(path):
         with open(path, "wb") as stream:
             stream.write(content)
@@ -26,9 +35,21 @@ def write_atomically(path: str, content: bytes) -> None:
 
 def check_writable(path: str) -> None:
     """Raise the `OSError` that writing would, and leave nothing behind."""
-    if not _is_stream(path):
+    if _open_descriptor(path) is None and not _is_stream(path):
         with _draft_for(path) as (draft, _), open(draft, "xb"):
             pass
+
+
+def _open_descriptor(path: str) -> int | None:
+    """If the path leads to where the process is writing already, that output must go on."""
+    folder, name = os.path.split(path)
+    if name.isdecimal() and os.path.realpath(folder) == os.path.realpath("/dev/fd"):
+        return int(name)
+    for descriptor in 1, 2:
+        with contextlib.suppress(OSError):  # no such file yet, or no such output
+            if os.path.samestat(os.stat(path), os.fstat(descriptor)):
+                return descriptor
+    return None
 
 
 def _is_stream(path: str) -> bool:

@@ -7,8 +7,9 @@ import functools
 import inspect
 from typing import Any
 
+from ..._values.entry import is_interruption
 from ..._values.errors import Fault
-from .catalogue import field_names
+from ..._values.records import field_names
 from .errors import of_another_machine
 
 
@@ -26,9 +27,9 @@ def record_from(cls: Any, fields: dict[str, Any]) -> Any:
         for name, value in fields.items():  # `__post_init__` must not convert a field twice
             object.__setattr__(record, name, value)
         hash(record)
-    except RecursionError:
-        raise
     except Exception as error:
+        if is_interruption(error):
+            raise
         raise Fault(
             f"{cls.__name__} does not accept the saved fields: {type(error).__name__}: {error}",
             "a dataclass must be hashable, and its constructor must take its own fields' values",

@@ -12,13 +12,16 @@ from ..._engine.store import Store, location_text
 from ..._syntax.checking import check_rule, check_self, placed
 from ..._syntax.code import SELF_SYMBOL
 from ..._syntax.rule_diff import diff_lines
-from ..._syntax.signature import Signature, declaration_text, signature_of
+from ..._syntax.signature import Signature, declaration_text, reachable, signature_of
 from ..._syntax.sorts import admits
+from ..._trees.node import Node
 from ..._trees.tree import Tree
+from ..._values.atoms import undef
 from ..._values.errors import Fault, LimitError
 from ..._values.order import in_order
-from ..._values.stack import roomy
+from ..._values.sameness import value_of
 from ..._values.text import brief, shorten
+from ..setup import declare
 from ..state import Position
 from .catalogue import Catalogue
 from .decoding import Decoder
@@ -37,7 +40,7 @@ class Snapshot(NamedTuple):
     store: Store
     position: Position
     halted: bool
-    invariants_checked: bool  # not so if Ctrl-C came between a step and its check
+    broken: str | None  # the invariant that this state breaks, if the run has said so
 
 
 def save(machine: Machine, snapshot: Snapshot, path: Any) -> None:
@@ -79,14 +82,12 @@ def _explained(failure: str) -> Iterator[None]:
         raise SavedRunError(f"{failure}: {error._problem}", error._remedy) from None
 
 
-@roomy
 def _catalogue(machine: Machine) -> Catalogue:
-    return Catalogue([machine._self_tree, machine._init, machine._invariants, machine._declared])
+    return Catalogue(machine._self_tree, [machine._init, machine._invariants, machine._declared])
 
 
-@roomy
 def _encode(machine: Machine, catalogue: Catalogue, snapshot: Snapshot) -> str:
-    first_rule, store, (steps, seed, stutter), halted, invariants_checked = snapshot
+    first_rule, store, (steps, seed, stutter), halted, broken = snapshot
     encoder, locations = Encoder(catalogue), []
     symbol, key = SELF_SYMBOL, ()
     try:
@@ -95,7 +96,7 @@ def _encode(machine: Machine, catalogue: Catalogue, snapshot: Snapshot) -> str:
         for symbol in sorted(store.signature.symbols(), key=lambda symbol: symbol.name):
             table = {} if symbol is SELF_SYMBOL else store.tables.get(symbol.name, {})
             for key in in_order(table):
-                fields = [symbol.name, *[key] * bool(symbol.arity), table[key]]
+                fields = [symbol.name, *[value_of(key)] * bool(symbol.arity), table[key]]
                 locations.append(f"[{','.join([encoder.value(field) for field in fields])}]")
     except Fault as fault:
         place = "SELF" if symbol is SELF_SYMBOL else shorten(location_text(symbol, key), 60)
@@ -108,7 +109,8 @@ def _encode(machine: Machine, catalogue: Catalogue, snapshot: Snapshot) -> str:
             "seed": encoder.value(seed),
             "on_clash": '"stutter"' if stutter else '"raise"',
             "halted": encoder.value(halted),
-            "invariants_checked": encoder.value(invariants_checked),
+            "invariants_checked": "true",
+            **({} if broken is None else {"broken": encoder.value(broken)}),
             "reserve": encoder.value(max(store.reserve, encoder.highest_fresh)),
             "initial_rule": initial_rule,
             "self": self_tree,
@@ -124,13 +126,13 @@ _MEMBERS: dict[str, tuple[str, Any]] = {
     "on_clash": ('"raise" or "stutter"', lambda value: value in ("raise", "stutter")),
     "halted": ("true or false", lambda value: type(value) is bool),
     "invariants_checked": ("true or false", lambda value: type(value) is bool),
+    "broken": ("a name", lambda value: value is undef or type(value) is str),
     "reserve": ("a whole number from 0 up", is_count),
     "initial_rule": ("a tree", lambda value: isinstance(value, Tree)),
     "self": ("a tree", lambda value: isinstance(value, Tree)),
 }
 
 
-@roomy
 def _decode(machine: Machine, catalogue: Catalogue, document: dict[str, Any]) -> Snapshot:
     for name, kind in ("machine", str), ("locations", list), ("rows", list):
         if type(document.get(name)) is not kind:
@@ -139,7 +141,7 @@ def _decode(machine: Machine, catalogue: Catalogue, document: dict[str, Any]) ->
         raise of_another_machine(
             f"that one is named {brief(document['machine'])}, and this one {brief(machine.name)}"
         )
-    decoder = Decoder(catalogue, document["rows"])
+    decoder = Decoder(catalogue, signature_of(machine._self_tree), document["rows"])
     found = {name: decoder.value(document.get(name)) for name in _MEMBERS}
     for name, (wanted, fits) in _MEMBERS.items():
         if not fits(found[name]):
@@ -150,13 +152,17 @@ def _decode(machine: Machine, catalogue: Catalogue, document: dict[str, Any]) ->
     with _well_formed("SELF", found["self"]):
         check_self(found["self"], Signature.of([SELF_SYMBOL]))
     with _well_formed("the initial rule", found["initial_rule"]):
+        # The symbol of a constant node may be missing from a signature in version 1.
+        declare(
+            store,
+            [n for n in reachable([machine._self_tree, machine._init]) if isinstance(n, Node)],
+        )
         check_rule(found["initial_rule"], store.signature)
     _expect_same_machine(machine, store.signature, found["initial_rule"])
     _fill(store, decoder, document["locations"])
     position = Position(found["steps"], found["seed"], found["on_clash"] == "stutter")
-    return Snapshot(
-        found["initial_rule"], store, position, found["halted"], found["invariants_checked"]
-    )
+    broken = None if found["broken"] is undef else found["broken"]
+    return Snapshot(found["initial_rule"], store, position, found["halted"], broken)
 
 
 @contextlib.contextmanager
@@ -196,6 +202,7 @@ def _fill(store: Store, decoder: Decoder, locations: list[Any]) -> None:
             raise Damaged(f"{brief(key)} is not a key of {declaration_text(symbol)}")
         if not admits(symbol._sort, value):
             raise Damaged(f"a value of {symbol} must be {symbol._sort}, not {brief(value)}")
+        key = symbol._key(key)
         if key in store.tables[symbol.name]:
             raise Damaged(f"{shorten(location_text(symbol, key))} has two values")
         store.put(symbol, key, value)

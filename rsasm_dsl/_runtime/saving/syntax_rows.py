@@ -75,7 +75,7 @@ def syntax_from(kind: str, fields: list[Any]) -> Any:
             return node_at(tree)
         case "root", Tree() as tree, Symbol() as symbol, key:
             if are_values([key]) and is_key(symbol, key):
-                return node_at(tree, (), (symbol, key))
+                return node_at(tree, (), (symbol, symbol._key(key)))
         case "child", Node() as parent, index:
             if is_count(index) and index < len(parent._tree.children):
                 return parent._child(index)

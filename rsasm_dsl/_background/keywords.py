@@ -1,0 +1,34 @@
+"""The operator behind `name=term` in a call of a background function."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from .._syntax.operator import Operator
+from .._syntax.sorts import instance_of
+from .._values.atoms import Value
+from .._values.text import write
+from .registry import register
+
+
+class Keyword(NamedTuple):
+    name: str
+    value: Value
+
+    def _write(self, out: list[str]) -> None:
+        out.append(f"{self.name}=")
+        write(self.value, out)
+
+
+Keyword._writes_itself = True  # type: ignore[attr-defined]
+KEYWORD_SORT = instance_of(Keyword)
+KEYWORD = register(Operator("keyword", Keyword, lambda _: KEYWORD_SORT, "{}={}"))
+
+
+def split(arguments: Sequence[Any]) -> tuple[Sequence[Any], dict[str, Any]]:
+    """The positional arguments, and the keywords that follow them."""
+    count = len(arguments)
+    while count and type(arguments[count - 1]) is Keyword:
+        count -= 1
+    return arguments[:count], dict(arguments[count:])

@@ -1,0 +1,132 @@
+"""The bound on what a loop or a recursion may do within one step.
+
+The count starts afresh with each outermost one, and a FORALL adds nothing by itself. The unit is a
+round of a WHILE, and the other weights are set so that the default is reached within seconds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import compress
+from operator import is_not
+
+from .._background.shared_operators import RIGHT_EXTEND
+from .._syntax.code import SELF_SYMBOL, Code, Symbol
+from .._trees.tree import Tree, width
+from .._values import limits
+from .._values.atoms import Value
+from .._values.containers import FrozenMap, FrozenSet
+from .._values.errors import LimitError
+from .._values.records import all_fields
+from .._values.sameness import ATOMS
+from .updates import Update
+
+_ITEMS_PER_UNIT = {FrozenSet: 256, FrozenMap: 256, tuple: 512, Tree: 1_024}
+_ITEMS_PER_UNIT |= {str: 131_072, bytes: 131_072}
+_NODES_PER_UNIT = 16
+_CALL = 2
+_LARGEST_PER_UNIT = 40  # for a value that doubles, which would fill the memory first
+_DEEPEST_GROWTH = 24
+
+_RAISE_IT = "if it does end, give the machine a higher bound, as in Machine(rule, max_work={:_})"
+
+
+class Work:
+    __slots__ = ("done", "limit", "loops", "raises")
+
+    def __init__(self, limit: int) -> None:
+        self.limit = limit
+        self.done = 0.0
+        self.loops = self.raises = 0  # how many of each are running
+
+    @property
+    def is_counting(self) -> bool:
+        return self.loops > 0 or self.raises > 1
+
+    def enter_loop(self) -> None:
+        if not self.is_counting:
+            self.done = 0
+        self.loops += 1
+
+    def enter_raised(self) -> None:
+        """The first two levels are free, so that a FORALL may make any number of calls."""
+        if not self.is_counting:
+            self.done = 0
+        elif self.raises > 1:
+            self.add(_CALL)
+        self.raises += 1
+        if self.raises > limits.RAISE_DEPTH:
+            raise LimitError(
+                f"raise_ is nested more than {limits.RAISE_DEPTH:,} deep",
+                "give the recursion a case that ends it; a call sees a change only within a SEQ",
+            )
+
+    def leave_raised(self) -> None:
+        self.raises -= 1
+
+    def add_nodes(self, count: int) -> None:
+        if self.is_counting:
+            self.add(count / _NODES_PER_UNIT)
+
+    def add_growth(self, symbol: Symbol, old: Value, new: Value, updates: Sequence[Update]) -> None:
+        rates = _ITEMS_PER_UNIT
+        if symbol is SELF_SYMBOL:
+            is_appended = all(update[3] is RIGHT_EXTEND for update in updates)
+            if not is_appended or new._memo.parts is not old._memo.parts:
+                rates = rates | {Tree: _NODES_PER_UNIT}  # each child is looked at again
+        self.add(growth(old, new, self.limit, rates))
+
+    def add(self, units: float) -> None:
+        self.done += units
+        if self.done <= self.limit:
+            return
+        if self.raises > 1:
+            problem = f"stored rules or terms have recursed more than {self.limit // _CALL:,} times"
+            remedy = "give the recursion a case that ends it, and let it branch less"
+        else:
+            problem = f"WHILE has run more than {self.limit:,} rounds"
+            remedy = "make the guard false at some point, or write IF and take one round a step"
+        raise LimitError(
+            f"{problem} in one step, or has done as much work on values that grow",
+            f"{remedy}; {_RAISE_IT.format(10 * self.limit)}",
+        )
+
+
+def growth(
+    old: Value,
+    new: Value,
+    limit: int,
+    rates: Mapping[type, int] = _ITEMS_PER_UNIT,
+    depth: int = _DEEPEST_GROWTH,
+) -> float:
+    """The work of making a value larger, which copies it."""
+    cls: type = type(new)
+    if old is new or (cls in ATOMS and cls not in _ITEMS_PER_UNIT):
+        return 0
+    if not depth:
+        return _DEEPEST_GROWTH  # it may be growing in height
+    kind = next((base for base in cls.__mro__ if base in _ITEMS_PER_UNIT), None)
+    if isinstance(new, Code) and isinstance(old, Code) and len(old.args) == len(new.args):
+        before, after = old.args, new.args
+    elif kind is None:
+        before, after = (all_fields(old), all_fields(new)) if type(old) is cls else ((), ())
+    elif not isinstance(old, kind):
+        return 0
+    elif (size := _size(new)) > _size(old):
+        return limit + 1 if size > _LARGEST_PER_UNIT * limit else size / rates[kind]
+    elif size < _size(old) or kind in (FrozenSet, str, bytes):
+        return 0
+    else:
+        before, after = _parts(old), _parts(new)
+    pairs = compress(zip(before, after, strict=True), map(is_not, before, after))
+    return sum([growth(a, b, limit, rates, depth - 1) for a, b in pairs])
+
+
+def _size(value: Value) -> int:
+    return width(value) if isinstance(value, Tree) else len(value)
+
+
+def _parts(value: Value) -> tuple[Value, ...]:
+    if isinstance(value, Tree):
+        return value.children or (value.value,)
+    return tuple(value.entries.values()) if isinstance(value, FrozenMap) else tuple(value)

@@ -1,0 +1,109 @@
+"""The boundary between the user's code and ours."""
+
+from __future__ import annotations
+
+import functools
+import sys
+import warnings
+from collections.abc import Callable
+from itertools import pairwise
+from numbers import Integral
+from types import FrameType, TracebackType
+from typing import Any, ParamSpec, TypeVar
+
+from .errors import BuildError, Fault, RsasmError
+from .source import caller, is_ours
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def public(function: Callable[P, R]) -> Callable[P, R]:
+    """Mark an entry point: a fault becomes a `BuildError`, and tracebacks end at the user."""
+
+    @functools.wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        try:
+            return function(*args, **kwargs)
+        except Fault as fault:
+            raise fault.to(BuildError, caller()) from fault.__cause__
+        except RsasmError as error:
+            if error._source is None and not error._is_placed:
+                error._source = caller()
+            _cut_our_tail(error.__traceback__)
+            raise
+        except TypeError as error:
+            if error.__traceback__ is None or error.__traceback__.tb_next is not None:
+                raise
+            raise _wrong_call(function, error) from None
+
+    return call
+
+
+def _wrong_call(function: Callable[..., object], error: TypeError) -> BuildError:
+    """For arguments that do not fit the function's parameters."""
+    import inspect
+
+    signature = inspect.signature(function)
+    shown = [
+        p.replace(annotation=p.empty, default=p.empty if p.default is p.empty else _Ellipsis())
+        for p in signature.parameters.values()
+        if p.name != "self"
+    ]
+    name = function.__qualname__.removesuffix(".__init__").rpartition(".")[2]
+    usage = f"write {name}{inspect.Signature(shown)}"
+    summary = (function.__doc__ or "").partition("\n")[0]
+    return BuildError(str(error), f"{usage}. {summary}" if summary else usage, caller())
+
+
+class _Ellipsis:
+    def __repr__(self) -> str:
+        return "..."
+
+
+def _cut_our_tail(traceback: TracebackType | None) -> None:
+    last_kept = traceback
+    while traceback is not None:
+        if not is_ours(traceback.tb_frame):
+            last_kept = traceback
+        traceback = traceback.tb_next
+    if last_kept is not None:
+        last_kept.tb_next = None
+
+
+def warn(message: str) -> None:
+    """A warning at the user's line."""
+    frame, level = sys._getframe(), 1
+    while is_ours(frame) and frame.f_back is not None:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def whole_number(thing: Any, least: int | None = None) -> int | None:
+    """An argument as an `int`, if it is one of Python's or NumPy's and not too small."""
+    is_whole = isinstance(thing, Integral) and not isinstance(thing, bool)
+    return int(thing) if is_whole and (least is None or thing >= least) else None
+
+
+def is_interruption(error: BaseException) -> bool:
+    """Whether a signal handler raised it, which says nothing about the code that was running."""
+    signal = sys.modules["_signal"]  # a model may well be called signal.py
+    interrupted, traceback = None, error.__traceback__
+    while traceback is not None:
+        frame = traceback.tb_frame
+        if interrupted is not None and not is_ours(frame):
+            # A handler may have dropped its arguments, or uninstalled itself, but hardly both.
+            handlers = map(signal.getsignal, signal.valid_signals())
+            if any(frame.f_code is getattr(handler, "__code__", None) for handler in handlers):
+                return True
+            if _is_given_a_signal(frame, interrupted):
+                return True
+        interrupted, traceback = frame, traceback.tb_next
+    return False
+
+
+def _is_given_a_signal(frame: FrameType, interrupted: FrameType) -> bool:
+    """Python calls a handler with the signal's number and the frame that it interrupts."""
+    values = frame.f_locals.values()
+    arguments = [each for value in values for each in (value if type(value) is tuple else [value])]
+    return any(type(a) is int and b is interrupted for a, b in pairwise(arguments))
