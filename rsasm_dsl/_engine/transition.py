@@ -107,6 +107,7 @@ def apply(changes: Sequence[Change], store: Store) -> bool:
 
 
 def _feed(context: Interpreter, inputs: Tree) -> list[Change]:
+    context.reserve = max(context.reserve, highest_fresh([inputs]))
     changes = input_changes(context, inputs)
     for symbol, _, _, _, _, group in changes:
         if not symbol._monitored:
@@ -125,7 +126,7 @@ def input_changes(context: Interpreter, rule: Tree) -> list[Change]:
         check_rule(rule, context.store.signature, is_input=True)
     except Fault as fault:
         raise fault.to(BuildError) from None
-    context.is_input, context.reserve = True, max(context.reserve, highest_fresh([rule]))
+    context.is_input = True
     updates = context.updates_of(rule, {})
     context.is_input = False
     return settle(updates, context.store)

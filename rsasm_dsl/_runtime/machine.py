@@ -25,6 +25,7 @@ from .._syntax.signature import (
     highest_fresh,
     mentioned_symbols,
     reachable,
+    references,
     signature_of,
     signature_tree,
 )
@@ -94,7 +95,7 @@ class Machine:
         self._declared = _declarations(signature)
         body = wrapped(block([rule]))
         listed = tuple([item for item in self._declared if isinstance(item, Symbol)])
-        roots = [body, self._init, self._invariants, listed]
+        roots = references([body, self._init, self._invariants, listed])
         symbols = mentioned_symbols(roots, Signature.of([SELF_SYMBOL]))
         self._reserve = highest_fresh(roots)
         self._self_tree = make_tree("self", (signature_tree([SELF_SYMBOL, *symbols]), body))

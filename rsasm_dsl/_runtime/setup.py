@@ -14,7 +14,7 @@ from .._engine.store import Store
 from .._engine.transition import apply, explain, input_changes
 from .._syntax.checking import extended
 from .._syntax.code import SELF_SYMBOL
-from .._syntax.signature import entry_tree, highest_fresh, mentioned_symbols
+from .._syntax.signature import entry_tree, highest_fresh, mentioned_symbols, references
 from .._trees.tree import Tree, append_children, make_tree, replace_at
 from .._values.errors import BuildError, RsasmError
 
@@ -28,8 +28,9 @@ def input_rule(rules: Iterable[Any]) -> Tree:
 
 def initial_store(store: Store, init: Tree, given: Tree, choices: Choices) -> Store:
     """The store, which holds only SELF so far, with the initial state."""
-    store.reserve = max(store.reserve, highest_fresh([given]))
-    declare(store, [given])
+    brought = references([given])
+    store.reserve = max(store.reserve, highest_fresh(brought))
+    declare(store, brought)
     context = Interpreter(store, choices, 0)
     for rule in init, given:
         try:

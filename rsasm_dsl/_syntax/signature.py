@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import itertools
 import threading
 from collections.abc import Iterable, Iterator, Mapping
@@ -13,7 +12,7 @@ from .._trees.tree import Tree, make_tree
 from .._values.atoms import Fresh, undef
 from .._values.errors import Fault
 from .._values.freezing import SCALARS
-from .._values.records import all_fields, compared_fields
+from .._values.records import all_fields
 from .._values.sameness import value_of
 from .._values.text import brief, show
 from .code import Code, Symbol, make_symbol
@@ -159,7 +158,7 @@ def reachable(roots: Iterable[Any]) -> Iterator[Any]:
     seen: dict[int, object] = {}
     waiting = list(roots)[::-1]
     while waiting:
-        value = value_of(waiting.pop())
+        value = waiting.pop()
         if type(value) in SCALARS:
             yield value
         elif id(value) not in seen:
@@ -175,32 +174,26 @@ def _contents(value: Any) -> tuple[Any, ...]:
         return (value._default,)
     if isinstance(value, Code):
         return (value.value, *value.args)
-    if isinstance(value, Node):
-        return value._home or ()
     if isinstance(value, (tuple, frozenset)):
         return tuple(value)
+    if isinstance(value, Node):
+        return tuple(map(value_of, value._home or ()))
     if isinstance(value, Mapping):
         return (*value, *value.values())
-    return compared_fields(value) if dataclasses.is_dataclass(value) else ()
+    return all_fields(value)
+
+
+def references(roots: Iterable[Any]) -> list[Symbol | Fresh | Node]:
+    """What within the roots matters to a signature or a reserve, for those that need both."""
+    return [value for value in reachable(roots) if isinstance(value, (Symbol, Fresh, Node))]
 
 
 def highest_fresh(roots: Iterable[Any]) -> int:
     """Values from another run's reserve must not be given out again."""
-    highest, waiting, seen = 0, list(roots), set()
-    while waiting:
-        found, waiting = reachable(waiting), []
-        for value in found:
-            if isinstance(value, Fresh):
-                highest = max(highest, value._number)
-            elif isinstance(value, Node) and id(value._top) not in seen:
-                seen.add(id(value._top))
-                waiting.append(value._top)
-            elif dataclasses.is_dataclass(value) and id(value) not in seen:
-                seen.add(id(value))
-                waiting += [
-                    f for f in all_fields(value) if all(f is not c for c in compared_fields(value))
-                ]
-    return highest
+    found = references(roots)
+    tops = {id(node._top): node._top for node in found if isinstance(node, Node)}
+    numbers = [value._number for value in found if isinstance(value, Fresh)]
+    return max([*numbers, highest_fresh(tops.values()) if tops else 0])
 
 
 def mentioned_symbols(roots: Iterable[Any], known: Signature) -> list[Symbol]:

@@ -24,6 +24,7 @@ from .source import caller, continued_from
 Ts = TypeVarTuple("Ts")
 R = TypeVar("R")
 
+_SHALLOW = 16  # levels; to look at the stack takes time, so it is done at each fourth from here
 _MOST_FRAMES = 1_000  # however high the user's limit is, the C stack of a thread is no larger
 
 
@@ -85,7 +86,7 @@ def deep(function: Callable[[*Ts], R]) -> Callable[[*Ts], R]:
         depth = walk.depth
         try:
             walk.depth = depth + 1
-            if depth & 3 == 3 and _is_running_out(walk):
+            if depth >= _SHALLOW and not depth & 3 and _is_running_out(walk):
                 return _on_new_stack(function, *args)
             return function(*args)
         except RecursionError:

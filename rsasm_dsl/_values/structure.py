@@ -11,7 +11,7 @@ from .sameness import digest, identical
 from .stack import deep
 
 _PICKLE_HEIGHT = 24  # pickle recurses through C, so anything taller is flattened first
-_DEEPEST_UNHASHED = 64
+_DEEPEST_UNHASHED = 32
 
 
 class Memo:
@@ -104,26 +104,34 @@ def _measure(value: Any) -> tuple[int, int]:
 
 
 @deep
-def _alike(a: Any, b: Any, depth: int) -> bool:
+def _alike(a: Structure, b: Structure, depth: int) -> bool:
     """`identical`, at a cost that does not count the nodes that the two share."""
-    if isinstance(a, Structure):
-        if not isinstance(b, Structure) or a._title() != b._title():
-            return False
-        if a._memo is b._memo:
-            return True
-        # Hashes are kept, so a tree that grows at its root is not walked to the end each time.
-        are_hashed = a._memo.digest is not None and b._memo.digest is not None
-        if (are_hashed or depth > _DEEPEST_UNHASHED) and hash(a) != hash(b):
-            return False
-        a, b = a._content(), b._content()
-    elif type(a) is not tuple or type(b) is not tuple:
-        return identical(a, b)
+    if a._title() != b._title():
+        return False
+    if a._memo is b._memo:
+        return True
+    # Hashes are kept, so a tree that grows at its root is not walked to the end each time.
+    are_hashed = a._memo.digest is not None and b._memo.digest is not None
+    if (are_hashed or depth > _DEEPEST_UNHASHED) and hash(a) != hash(b):
+        return False
+    return _all_alike(a._content(), b._content(), depth + 1, True)
+
+
+def _all_alike(a: tuple[Any, ...], b: tuple[Any, ...], depth: int, may_nest: bool) -> bool:
     if len(a) != len(b):
         return False
     pairs = zip(a, b)  # noqa: B905 - the keyword would double the cost of a small comparison
     # A rewritten wide node shares nearly all its children, and C skips those fastest.
     for x, y in compress(pairs, map(is_not, a, b)) if len(a) > 8 else pairs:
-        if x is not y and not _alike(x, y, depth + 1):
+        if x is y:
+            continue
+        if isinstance(x, Structure) and isinstance(y, Structure):
+            is_alike = _alike(x, y, depth)
+        elif may_nest and type(x) is tuple and type(y) is tuple:
+            is_alike = _all_alike(x, y, depth, False)
+        else:
+            is_alike = identical(x, y)
+        if not is_alike:
             return False
     return True
 

@@ -125,7 +125,7 @@ def _location_terms(
     names = {typed(v): t for t, v in zip(terms[::-1], values[::-1], strict=True)}
     for name, key in touched:
         symbol = store.signature.get(name)
-        if symbol is None or name == "self" or highest_fresh([key]) > store.reserve:
+        if symbol is None or name == "self" or highest_fresh([value_of(key)]) > store.reserve:
             continue  # what is still in the reserve is the same in every state
         if key is _ALL_KEYS:
             yield make_code("keys", (symbol,))
