@@ -12,7 +12,7 @@ import contextvars
 import functools
 import sys
 import threading
-from _queue import SimpleQueue  # a model may well be called queue.py, and hide `queue`
+from _queue import Empty, SimpleQueue  # a model may well be called queue.py, and hide `queue`
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar, TypeVarTuple
 
@@ -69,10 +69,20 @@ class _Job(Generic[R]):
         self._outcome.put((None, _Cancelled()))
 
     def result(self) -> R:
-        value, error = self._outcome.get()
+        value, error = _next_in(self._outcome)
         if error is not None:
             raise error
         return value  # type: ignore[no-any-return]
+
+
+def _next_in(queue: SimpleQueue[R]) -> R:
+    # A signal that comes just before the main thread waits does not wake it.
+    patience = 0.02 if threading.current_thread() is threading.main_thread() else None
+    while True:
+        try:
+            return queue.get(timeout=patience)
+        except Empty:
+            pass
 
 
 def deep(function: Callable[[*Ts], R]) -> Callable[[*Ts], R]:
@@ -121,7 +131,7 @@ def _on_new_stack(function: Callable[[*Ts], R], *args: *Ts) -> R:
     thread = _thread(job, walk, lambda: home.put(None))
     try:
         _start(thread)
-        while errand := home.get():
+        while errand := _next_in(home):
             errand.run()
     except BaseException:
         # A signal. Until the walk has unwound, it may still be writing to a state.

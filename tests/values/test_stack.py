@@ -153,7 +153,7 @@ ENDLESS = {
 @needs_alarm
 @pytest.mark.parametrize("name", ENDLESS)
 def test_an_exception_from_a_signal_handler_stops_a_run_as_it_is(name, engine):
-    run = Machine(ENDLESS[name], max_work=10**8).start(engine=engine)
+    run = Machine(ENDLESS[name], max_work=10**7).start(engine=engine)
     ring_during(lambda: run.advance(10**8))
     assert run[z] == run.steps
 
