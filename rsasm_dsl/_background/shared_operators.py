@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from numbers import Number
 from typing import Any
 
+from .._syntax.forms import form_of
 from .._syntax.operator import Operands, Operator, SharedCall, Sharing
 from .._syntax.sorts import element_sort
 from .._trees import algebra
@@ -21,7 +22,6 @@ from .result_sorts import ResultRule
 from .user_functions import UserFunction
 
 Claims = Iterable[tuple[Hashable, object]]
-UNORDERED_NODES = frozenset({"par", "rule", "signature"})
 
 
 def _no_claims(old: Any, operands: Operands) -> Claims:
@@ -144,8 +144,11 @@ def _merge_extends(old: Any, calls: Sequence[SharedCall]) -> Any:
 
 def _extension(base: Operator) -> Operator:
     def claims(old: Any, operands: Operands) -> Claims:
-        is_unordered = isinstance(old, Tree) and old.label in UNORDERED_NODES
-        return () if is_unordered else [(base.name, algebra.concat(*operands))]
+        if isinstance(old, Tree) and (
+            old.label == "signature" or "unordered" in form_of(old).traits
+        ):
+            return ()
+        return [(base.name, algebra.concat(*operands))]
 
     sharing = Sharing("extend", claims, _merge_extends)
     return register(Operator(base.name, base.function, base.result, sharing=sharing))

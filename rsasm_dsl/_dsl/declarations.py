@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, TypeVarTuple, overload
 
 from .._background.term_operators import ITEM
+from .._syntax import forms
 from .._syntax.annotations import sort_from
 from .._syntax.code import Symbol, constant, make_code, make_symbol
 from .._syntax.inference import key_sort
 from .._syntax.namesakes import about
-from .._syntax.shapes import rule_list, rule_tree, split_location
+from .._syntax.shapes import split_location
 from .._syntax.sorts import ANY, Sort, admits
 from .._trees.tree import Tree
 from .._values.atoms import Undef, undef
@@ -196,7 +197,7 @@ class Func(NotAValue, Generic[*Ts]):
         if isinstance(self._code, Symbol) and not holds_terms(list(mapping.values())):
             return Table(self._code, freeze(mapping))
         rules = [location(self._code, key) << value for key, value in mapping.items()]
-        return rule_of(checked_rule(rule_list("par", trees_of(rules), caller())))
+        return rule_of(checked_rule(forms.PAR.of(*trees_of(rules), source=caller())))
 
     def _as_value_fault(self) -> Fault:
         return Fault(
@@ -254,7 +255,7 @@ class Table(Rule):
             updates = [
                 self._update(constant(key), constant(value)) for key, value in self._entries.items()
             ]
-            self._built = rule_list("par", updates, self._source)
+            self._built = forms.PAR.of(*updates, source=self._source)
         return self._built
 
     def as_input(self) -> Tree:
@@ -262,7 +263,7 @@ class Table(Rule):
         source = self._source
         key = make_code("var", (), 1, hint="key")
         update = self._update(key, make_code(ITEM.form, (self._entries, key), ITEM, source))
-        return rule_tree("forall", (key, self._entries, True, update), source)
+        return forms.FORALL.of(key, self._entries, True, update, source=source)
 
     def _update(self, key: Any, value: Any) -> Tree:
-        return rule_tree("update", (*split_location(self._symbol, (key,)), value), self._source)
+        return forms.UPDATE.of(*split_location(self._symbol, (key,)), value, source=self._source)

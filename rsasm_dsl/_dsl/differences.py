@@ -6,18 +6,12 @@ from typing import Any
 
 from .._background import shared_operators, term_operators
 from .._background import tree_operators as operators
+from .._syntax import forms
 from .._syntax.code import PARTS_OF_SELF, SELF_SYMBOL, SPLICES, constant, is_location, make_code
+from .._syntax.forms import form_of, wrapped
 from .._syntax.inference import expect
 from .._syntax.operator import Operator
-from .._syntax.shapes import (
-    LISTS,
-    TERM_LISTS,
-    has_shape,
-    rule_list,
-    rule_tree,
-    split_location,
-    wrapped,
-)
+from .._syntax.shapes import has_shape, split_location
 from .._syntax.sorts import TREE
 from .._trees.alignment import Alignment, Copied, Plan, Replaced
 from .._trees.edits import Edit, Editor
@@ -67,7 +61,7 @@ def _new_term(plan: Plan, done: dict[int, Any]) -> Any:
         new = _term(plan.plan, done)
         return call(operators.SUBST_TT, selected(plan.upper), constant(plan.lower), new)
     tree = plan.tree
-    if tree.label in TERM_LISTS and has_shape(tree):
+    if form_of(tree).term_lists and has_shape(tree):
         return constant(tree)  # a new assignment reads best written out, as the paper has it
     hedge = [_term(piece, done) for piece in plan.hedge]
     built = call(operators.LABEL_HEDGE, tree.label, *hedge)
@@ -114,11 +108,11 @@ def patch_rule(location: Any, old: Any, new: Any) -> Tree:
     edits = Editor(old, _can_assign_in_self if may_be_in_self else _can_assign).edits(new)
     done: dict[int, Any] = {}
     updates = [_update(code, edit, done) for edit in edits]
-    return checked_rule(rule_list("par", checks + updates, caller()))
+    return checked_rule(forms.PAR.of(*(checks + updates), source=caller()))
 
 
 def _assertion(guard: Any, message: str) -> Tree:
-    return checked_rule(rule_tree("assert", (guard, message), caller()))
+    return checked_rule(forms.ASSERT.of(guard, message, source=caller()))
 
 
 def _update(location: Any, edit: Edit, done: dict[int, Any]) -> Tree:
@@ -127,9 +121,9 @@ def _update(location: Any, edit: Edit, done: dict[int, Any]) -> Tree:
     function, arguments = split_location(location, ())
     terms = tuple([_term(plan, done) for plan in edit.hedge])
     if edit.kind == "assign":
-        return checked_rule(rule_tree("update", (function, arguments, terms[0]), caller()))
+        return checked_rule(forms.UPDATE.of(function, arguments, terms[0], source=caller()))
     parts = (function, _EXTENDS[edit.kind], arguments, terms)
-    return checked_rule(rule_tree("partial", parts, caller()))
+    return checked_rule(forms.PARTIAL.of(*parts, source=caller()))
 
 
 def _takes_name(old: Tree, new: Tree) -> bool:
@@ -142,7 +136,7 @@ def _can_assign(parent: Tree, old: Tree, new: Tree) -> bool:
 
 
 def _can_assign_in_self(parent: Tree, old: Tree, new: Tree) -> bool:
-    gains_wrapper = old.label == "rule" and new.label != "rule" and parent.label not in LISTS
+    gains_wrapper = old.label == "rule" and new.label != "rule" and not form_of(parent).is_list
     return _takes_name(old, new) and not gains_wrapper
 
 

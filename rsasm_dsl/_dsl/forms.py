@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, NamedTuple, Self, TypeAlias, TypeVar, overload
 
-from .._syntax import shapes
+from .._syntax import forms
 from .._syntax.code import Code, Symbol, is_constant
+from .._syntax.forms import Form
 from .._syntax.inference import SYMBOL, domain_sort, expect_guard, sort_of
 from .._syntax.printing import term_text
 from .._syntax.scope import substitute
@@ -29,12 +30,12 @@ B = TypeVar("B")
 C = TypeVar("C")
 Condition: TypeAlias = Term[bool] | bool
 
-SKIP: Rule = rule_of(shapes.SKIP)
+SKIP: Rule = rule_of(forms.SKIP)
 """The rule that does nothing: an empty `PAR`."""
 
 
-def _rule(label: str, *parts: Any, source: Source | None = None) -> Rule:
-    return rule_of(checked_rule(shapes.rule_tree(label, parts, source or caller())))
+def _rule(form: Form, *parts: Any, source: Source | None = None) -> Rule:
+    return rule_of(checked_rule(form.of(*parts, source=source or caller())))
 
 
 def _guard(condition: Any, form: str) -> Any:
@@ -46,26 +47,26 @@ def _guard(condition: Any, form: str) -> Any:
 @public
 def PAR(*rules: Rules) -> Rule:
     """All the rules at once, each reading the same state. An iterable stands for its rules."""
-    return rule_of(checked_rule(shapes.rule_list("par", trees_of(rules), caller())))
+    return _rule(forms.PAR, *trees_of(rules))
 
 
 @public
 def SEQ(*rules: Rules) -> Rule:
     """The rules one after another within one step. Each sees what the earlier ones did."""
-    return rule_of(checked_rule(shapes.rule_list("seq", trees_of(rules), caller())))
+    return _rule(forms.SEQ, *trees_of(rules))
 
 
 @public
 def ASSERT(condition: Condition, message: str | Term[object] = "") -> Rule:
     """Fail the step with an `EvaluationError` if the condition is false."""
-    return _rule("assert", _guard(condition, "ASSERT"), term_body(message))
+    return _rule(forms.ASSERT, _guard(condition, "ASSERT"), term_body(message))
 
 
 @public
 def IMPORT(body: Callable[[Term[Fresh]], Rules]) -> Rule:
     """Run `body` with a value from the reserve, which differs from every value in use."""
     variable, (rule,) = bind("IMPORT", instance_of(Fresh), [(body, rule_body)])
-    return _rule("import", variable, rule)
+    return _rule(forms.IMPORT, variable, rule)
 
 
 class _Opening(Unfinished):
@@ -118,14 +119,14 @@ class Branches(Rule):
     @public
     def _tree(self) -> Tree:
         if not hasattr(self, "_built"):
-            self._built = self._ending_in(shapes.SKIP)
+            self._built = self._ending_in(forms.SKIP)
         return self._built
 
     def _ending_in(self, tree: Tree) -> Tree:
         branch: _Branch | None = self._last
         while branch is not None:
             parts = (branch.guard, branch.rule, tree)
-            tree, branch = _rule("if", *parts, source=branch.source)._tree, branch.earlier
+            tree, branch = _rule(forms.IF, *parts, source=branch.source)._tree, branch.earlier
         return tree
 
     @public
@@ -152,7 +153,7 @@ class While(_Opening):
     @public
     def DO(self, *rules: Rules) -> Rule:
         """The rules of one round, which run in parallel."""
-        return _rule("while", self._term, block(rules), source=self._source)
+        return _rule(forms.WHILE, self._term, block(rules), source=self._source)
 
 
 @public
@@ -169,7 +170,7 @@ class Let(_Opening, Generic[T]):
     def IN(self, body: Callable[[Term[T]], Rules]) -> Rule:
         """The rule that sees the value."""
         variable, (rule,) = bind("IN", sort_of(self._term), [(body, rule_body)])
-        return _rule("let", variable, self._term, rule, source=self._source)
+        return _rule(forms.LET, variable, self._term, rule, source=self._source)
 
 
 @overload
@@ -204,7 +205,7 @@ class NewFunc(_Opening):
     def IN(self, body: Callable[[Term[Symbol]], Rules]) -> Rule:
         """The rule that sees the new symbol. `raise_(symbol)[...]` is one of its locations."""
         variable, (rule,) = bind("IN", SYMBOL, [(body, rule_body)])
-        return _rule("new_func", variable, self._term, self._name, rule, source=self._source)
+        return _rule(forms.NEW_FUNC, variable, self._term, self._name, rule, source=self._source)
 
 
 @public
@@ -225,6 +226,7 @@ def NEW_FUNC(arity: Term[int] | int, name: Term[str] | str = "f") -> NewFunc:
 class _Ranging(_Opening, Generic[T]):
     __slots__ = ("_filter",)
     _missing = ".DO(lambda x: ...)"
+    _form: Form
 
     def __init__(self, domain: Any) -> None:
         super().__init__(domain)
@@ -244,8 +246,7 @@ class _Ranging(_Opening, Generic[T]):
     def _build(self, body: Any, *rest: Tree) -> Tree:
         bodies = [(self._guard_for, term_body), (body, rule_body)]
         variable, scope = bind("DO", domain_sort(self._term), bodies)
-        label = self._keyword.lower()
-        return _rule(label, variable, self._term, *scope, *rest, source=self._source)._tree
+        return _rule(self._form, variable, self._term, *scope, *rest, source=self._source)._tree
 
     def _guard_for(self, element: Term[Any]) -> Term[Any]:
         if self._filter is None:
@@ -256,7 +257,7 @@ class _Ranging(_Opening, Generic[T]):
 
 class Forall(_Ranging[T]):
     __slots__ = ()
-    _keyword = "FORALL"
+    _keyword, _form = "FORALL", forms.FORALL
 
     @public
     def DO(self, body: Callable[[Term[T]], Rules]) -> Rule:
@@ -266,13 +267,13 @@ class Forall(_Ranging[T]):
 
 class Choose(_Ranging[T]):
     __slots__ = ()
-    _keyword = "CHOOSE"
+    _keyword, _form = "CHOOSE", forms.CHOOSE
 
     @public
     def DO(self, body: Callable[[Term[T]], Rules]) -> Chosen:
         """The rule to run for the chosen element."""
         chosen = Chosen()
-        chosen._built = self._build(body, shapes.SKIP)
+        chosen._built = self._build(body, forms.SKIP)
         return chosen
 
 
@@ -282,7 +283,7 @@ class Chosen(Rule):
     @public
     def IFNONE(self, *rules: Rules) -> Rule:
         """The rules to run if there is nothing to choose."""
-        children = (*self._tree.children[:-1], shapes.wrapped(block(rules)))
+        children = (*self._tree.children[:-1], forms.wrapped(block(rules)))
         return rule_of(checked_rule(with_children(self._tree, children)))
 
 

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from collections.abc import Set as AbstractSet
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeAlias, TypeVar, overload
 
+from .._syntax import forms
 from .._syntax.operator import Operator
 from .._syntax.printing import term_text
-from .._syntax.shapes import read_term, rule_tree, split_location
+from .._syntax.shapes import read_term, split_location
 from .._values.atoms import Undef
 from .._values.entry import public
 from .._values.errors import Fault
@@ -136,8 +137,8 @@ class Loc(Term[T]):
         function, arguments = split_location(self._code, ())
         if isinstance(value, Shared):
             parts = (function, value._operator, arguments, value._operands)
-            return rule_of(checked_rule(rule_tree("partial", parts, caller())))
-        update = rule_tree("update", (function, arguments, to_term(value)), caller())
+            return rule_of(checked_rule(forms.PARTIAL.of(*parts, source=caller())))
+        update = forms.UPDATE.of(function, arguments, to_term(value), source=caller())
         return rule_of(checked_rule(update))
 
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
+from .._syntax import forms
 from .._syntax.checking import check_rule, placed
 from .._syntax.code import SELF_SYMBOL, Code, Symbol, is_location
 from .._syntax.inference import SYMBOL, sort_of
 from .._syntax.operator import Operator, operator_of
 from .._syntax.quoting import as_term, check_holes
 from .._syntax.scope import facts
-from .._syntax.shapes import rule_tree
 from .._syntax.sorts import TREE, overlaps, sequence_of, union, within
 from .._trees.node import Node
 from .._trees.tree import Tree
@@ -68,9 +68,8 @@ class Raised(Loc[Any]):
         return self._as_rule().named(name)
 
     def _as_rule(self) -> Rule:
-        return rule_of(
-            checked_rule(rule_tree(self._code.form, self._code.args, self._code._source))
-        )
+        code = self._code
+        return rule_of(checked_rule(forms.FORMS[code.form].of(*code.args, source=code._source)))
 
 
 class SelfLocation(Loc[Tree]):

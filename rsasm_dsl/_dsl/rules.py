@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from .._syntax import forms
 from .._syntax.printing import rule_summary, rule_text
-from .._syntax.shapes import rule_list
 from .._trees.tree import Tree, with_name
 from .._values.entry import public
 from .._values.errors import Fault
@@ -141,4 +141,4 @@ def trees_of(things: Iterable[Any]) -> list[Tree]:
 def block(things: Iterable[Any]) -> Tree:
     """One rule stands alone, and several make a PAR."""
     trees = trees_of(things)
-    return trees[0] if len(trees) == 1 else checked_rule(rule_list("par", trees, caller()))
+    return trees[0] if len(trees) == 1 else checked_rule(forms.PAR.of(*trees, source=caller()))

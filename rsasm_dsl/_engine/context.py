@@ -8,12 +8,13 @@ from typing import Any
 from .._background.shared_operators import EXTENDS, RIGHT_EXTEND
 from .._syntax.checking import check_rule, check_term, including, placed, refuse_monitored
 from .._syntax.code import SELF_SYMBOL, Code, Symbol, make_symbol
+from .._syntax.forms import form_of, wrapped
 from .._syntax.inference import key_sort, wrong_arity
 from .._syntax.names import part_index
 from .._syntax.namesakes import about
 from .._syntax.operator import Operator
 from .._syntax.quoting import as_rule
-from .._syntax.shapes import LISTS, takes_tuples, wrapped
+from .._syntax.shapes import takes_tuples
 from .._syntax.signature import Signature, entry_tree
 from .._syntax.sorts import admits
 from .._trees.node import Node, node_at
@@ -117,7 +118,7 @@ class Context:
         old = parent.children[path[-1]] if path else parent
         if symbol is not SELF_SYMBOL:
             return with_name(value, old.name or value.name)
-        if old.label == "rule" and parent.label not in LISTS:
+        if old.label == "rule" and not form_of(parent).is_list:
             value = wrapped(value)
         name = old.name or value.name
         if path[:1] == (0,):

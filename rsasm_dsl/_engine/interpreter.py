@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._background.term_operators import elements
+from .._syntax.forms import FORMS
 from .._syntax.shapes import listed, target
 from .._trees.tree import Tree
 from .._values.atoms import undef
@@ -18,11 +19,11 @@ from .term_interpreter import TermInterpreter, Variables
 
 
 class Interpreter(TermInterpreter):
-    """Each method adds the updates of one rule form to `self.updates`."""
+    """The method `do_label` adds the updates of a rule with that label to `self.updates`."""
 
     def interpret(self, tree: Tree, variables: Variables) -> None:
         try:
-            _FORMS[tree.label](self, tree, variables)
+            _METHODS[tree.label](self, tree, variables)
         except Fault as fault:
             raise blamed(fault.to(EvaluationError), tree) from fault.__cause__
         except RsasmError as error:
@@ -32,11 +33,11 @@ class Interpreter(TermInterpreter):
     rule = deep(interpret)
     """For a rule below another: the unit that a subclass may compile, or watch."""
 
-    def update(self, tree: Tree, variables: Variables) -> None:
+    def do_update(self, tree: Tree, variables: Variables) -> None:
         place = self._target(tree, variables)
         self.assign(place, self.value(tree.children[2].value, variables), tree)
 
-    def partial(self, tree: Tree, variables: Variables) -> None:
+    def do_partial(self, tree: Tree, variables: Variables) -> None:
         place = self._target(tree, variables)
         operands = [self.value(operand, variables) for operand in listed(tree.children[3])]
         self.share(place, tree.children[1].value, tuple(operands), tree)
@@ -51,19 +52,21 @@ class Interpreter(TermInterpreter):
             )
         return place
 
-    def if_(self, tree: Tree, variables: Variables) -> None:
+    def do_if(self, tree: Tree, variables: Variables) -> None:
         guard, then, otherwise = tree.children
         self.rule(then if self.holds(guard.value, variables) else otherwise, variables)
 
-    def par(self, tree: Tree, variables: Variables) -> None:
+    def do_par(self, tree: Tree, variables: Variables) -> None:
         for child in tree.children:
             self.rule(child, variables)
 
-    def let(self, tree: Tree, variables: Variables) -> None:
+    do_rule = do_par
+
+    def do_let(self, tree: Tree, variables: Variables) -> None:
         variable, term, body = tree.children
         self.rule(body, {**variables, variable.value.value: self.value(term.value, variables)})
 
-    def new_func(self, tree: Tree, variables: Variables) -> None:
+    def do_new_func(self, tree: Tree, variables: Variables) -> None:
         variable, arity, name, body = tree.children
         given = self.value(arity.value, variables), self.value(name.value, variables)
         symbol, outer = self.fresh_symbol(*given, tree), self.fresh
@@ -71,14 +74,14 @@ class Interpreter(TermInterpreter):
         self.rule(body, {**variables, variable.value.value: symbol})
         self.fresh = outer
 
-    def forall(self, tree: Tree, variables: Variables) -> None:
+    def do_forall(self, tree: Tree, variables: Variables) -> None:
         variable, domain, guard, body = tree.children
         inner = dict(variables)
         for inner[variable.value.value] in elements(self.value(domain.value, variables)):
             if self.holds(guard.value, inner):
                 self.rule(body, inner)
 
-    def choose(self, tree: Tree, variables: Variables) -> None:
+    def do_choose(self, tree: Tree, variables: Variables) -> None:
         variable, domain, guard, body, otherwise = tree.children
         candidates = self.choices.recall(self.draws + 1)
         if candidates is None:
@@ -90,17 +93,17 @@ class Interpreter(TermInterpreter):
         else:
             self.rule(otherwise, variables)
 
-    def import_(self, tree: Tree, variables: Variables) -> None:
+    def do_import(self, tree: Tree, variables: Variables) -> None:
         variable, body = tree.children
         self.rule(body, {**variables, variable.value.value: self.fresh_value()})
 
-    def seq(self, tree: Tree, variables: Variables) -> None:
+    def do_seq(self, tree: Tree, variables: Variables) -> None:
         rounds = Rounds(self.store, self.fresh, self.work)
         for child in tree.children:
             rounds.apply(self.updates_of(child, variables))
         self.updates.extend(rounds.finish())
 
-    def while_(self, tree: Tree, variables: Variables) -> None:
+    def do_while(self, tree: Tree, variables: Variables) -> None:
         guard, body = tree.children
         rounds = Rounds(self.store, self.fresh, self.work)
         self.work.enter_loop()
@@ -121,7 +124,7 @@ class Interpreter(TermInterpreter):
         updates, self.updates = self.updates, outer
         return updates
 
-    def assert_(self, tree: Tree, variables: Variables) -> None:
+    def do_assert(self, tree: Tree, variables: Variables) -> None:
         guard, message = (child.value for child in tree.children)
         if not self.holds(guard, variables):
             text = self.value(message, variables)
@@ -133,8 +136,10 @@ class Interpreter(TermInterpreter):
             error._subject = text or brief(guard)
             raise error
 
-    def raise_(self, tree: Tree, variables: Variables) -> None:
+    def do_raise(self, tree: Tree, variables: Variables) -> None:
         self.run_raised(self.value(tree.children[0].value, variables), tree)
+
+    do_unquote = do_raise
 
     def run_raised(self, value: Any, tree: Tree) -> None:
         if value is undef:
@@ -159,20 +164,6 @@ def blamed(error: RsasmError, tree: Tree) -> RsasmError:
     return error
 
 
-_FORMS: dict[str, Callable[[Interpreter, Tree, Variables], None]] = {
-    "update": Interpreter.update,
-    "partial": Interpreter.partial,
-    "if": Interpreter.if_,
-    "par": Interpreter.par,
-    "rule": Interpreter.par,
-    "let": Interpreter.let,
-    "new_func": Interpreter.new_func,
-    "forall": Interpreter.forall,
-    "choose": Interpreter.choose,
-    "import": Interpreter.import_,
-    "seq": Interpreter.seq,
-    "while": Interpreter.while_,
-    "assert": Interpreter.assert_,
-    "raise": Interpreter.raise_,
-    "unquote": Interpreter.raise_,
+_METHODS: dict[str, Callable[[Interpreter, Tree, Variables], None]] = {
+    label: getattr(Interpreter, f"do_{label}") for label in FORMS
 }

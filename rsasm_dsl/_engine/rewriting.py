@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from .._background.shared_operators import EXTENDS, LEFT_EXTEND, RIGHT_EXTEND
 from .._syntax.checking import check_rule, check_self, extended, fault_path, including, placed
 from .._syntax.code import SELF_SYMBOL, Symbol
+from .._syntax.forms import FORMS, form_of
 from .._syntax.names import same_names
 from .._syntax.scope import facts
-from .._syntax.shapes import LISTS, RULE_LABELS
 from .._syntax.signature import entry_symbol, signature_of
 from .._trees.algebra import concat
 from .._trees.tree import Tree, subtree_at
@@ -50,9 +50,9 @@ def _check_edits(old: Tree, new: Tree, updates: Sequence[Update], fresh: Sequenc
     visible, names_stay = including(signature, fresh) if fresh else signature, True
     for _, _, path, operator, value, _ in edits:
         node = subtree_at(old, path)
-        if operator is None and node.label in RULE_LABELS:
+        if operator is None and node.label in FORMS:
             rules: tuple[Tree, ...] = (value,)
-        elif operator in EXTENDS and node.label in LISTS:
+        elif operator in EXTENDS and form_of(node).is_list:
             rules = concat(*value)
         else:
             return False

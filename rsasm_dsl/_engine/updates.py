@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from .._syntax.code import Symbol
+from .._syntax.forms import form_of
 from .._syntax.operator import Operator
-from .._syntax.shapes import LISTS
 from .._trees.tree import Path, Tree, with_children, with_name
 from .._values.errors import describe_origin
 from .._values.source import Stamp
@@ -43,7 +43,7 @@ def _is_edit_of(old: Tree, new: Tree) -> bool:
     """Whether `new` was made from `old` by replacing some of the rules within it."""
     while old.label == new.label and len(old.children) == len(new.children):
         pairs = list(zip(old.children, new.children, strict=True))
-        if new.label != "self" and new.label not in LISTS:
+        if new.label != "self" and not form_of(new).is_list:
             if any(a is not b for a, b in pairs if b.label != "rule"):
                 return False
             pairs = [(a, b) for a, b in pairs if b.label == "rule"]

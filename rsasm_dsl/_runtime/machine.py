@@ -16,9 +16,10 @@ from .._engine.stepper import ENGINES, Stepper
 from .._engine.store import Store
 from .._syntax.checking import check_rule, check_term
 from .._syntax.code import SELF_SYMBOL, Symbol
+from .._syntax.forms import form_of, wrapped
 from .._syntax.inference import expect_guard
 from .._syntax.operator import operator_of
-from .._syntax.shapes import BEYOND_SEQUENTIAL, unwrapped, wrapped
+from .._syntax.shapes import unwrapped
 from .._syntax.signature import (
     Signature,
     about_symbols,
@@ -127,7 +128,9 @@ class Machine:
     def is_sequential(self) -> bool:
         """Whether the initial rule, quoted parts included, has no `FORALL`, `CHOOSE` or `WHILE`."""
         found = reachable([self._self_tree.children[1]])
-        return not any(isinstance(t, Tree) and t.label in BEYOND_SEQUENTIAL for t in found)
+        return not any(
+            isinstance(t, Tree) and "beyond sequential" in form_of(t).traits for t in found
+        )
 
     @public
     def start(

@@ -12,6 +12,7 @@ from .._engine.choices import Choices
 from .._engine.interpreter import Interpreter
 from .._engine.store import Store
 from .._engine.transition import apply, explain, input_changes
+from .._syntax import forms
 from .._syntax.checking import extended
 from .._syntax.code import SELF_SYMBOL
 from .._syntax.signature import entry_tree, highest_fresh, mentioned_symbols, references
@@ -23,7 +24,7 @@ def input_rule(rules: Iterable[Any]) -> Tree:
     trees = [r.as_input() if isinstance(r, Table) else r._tree for r in flattened(rules)]
     for tree in trees:
         refuse_leaks(tree)
-    return make_tree("par", tuple(trees))
+    return make_tree(forms.PAR.label, tuple(trees))
 
 
 def initial_store(store: Store, init: Tree, given: Tree, choices: Choices) -> Store:

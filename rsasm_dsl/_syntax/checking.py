@@ -12,55 +12,48 @@ from .._values.errors import Fault
 from .._values.stack import deep
 from .._values.text import brief, show
 from .code import Code, Symbol, constant_value, is_constant
+from .forms import FORMS, UPDATE, form_of
 from .inference import PARENTHESES, domain_sort, expect, expect_guard, fits, location_sort, sort_of
 from .namesakes import about
 from .operator import Operator
 from .quoting import check_holes
 from .scope import Syntax, binding, facts, parts, variable_name
-from .shapes import LISTS, RULE_LABELS, SHAPES, TERM_LISTS, has_shape, listed, target
+from .shapes import has_shape, listed, target
 from .signature import Signature, entry_symbol, signature_of, two_declarations
-from .sorts import ANY, BOOL, INT, STR, TREE, overlaps, sequence_of, union
-
-_RAISABLE = union([TREE, sequence_of(TREE)])
+from .sorts import ANY, BOOL, TREE, overlaps
 
 
 def check_node(tree: Tree) -> None:
     """Check one rule node and the sorts of its terms, but not the rules below it."""
     if not has_shape(tree):
         raise _shape_fault(tree)
-    label, children = tree.label, tree.children
-    if label in LISTS:
+    form = FORMS[tree.label]
+    if form.is_list:
         return
-    lists = TERM_LISTS.get(label, ())
-    for index, child in enumerate(children):
-        if child.label == "bool":
-            expect_guard(child.value, f"the guard of {label.upper()}")
-        elif type(child.value) is tuple and index not in lists:
-            _expect_one_term(child.value)
-    if label == "update":
-        _check_update(tree)
-    elif label == "partial":
-        _check_partial(tree)
-    elif label in ("forall", "choose"):
-        domain_sort(children[1].value)
-    elif label == "new_func":
-        expect(children[1].value, INT, "the arity of NEW_FUNC", "give a whole number from 0 up")
-        expect(children[2].value, STR, "the name of NEW_FUNC", "give a string")
-    elif label in ("raise", "unquote"):
-        expect(children[0].value, _RAISABLE, "a rule to be raised", "store it with quote(rule)")
-    elif label in ("let", "assert"):
-        sort_of(children[1].value)
+    for child, leaf in zip(form.children, tree.children, strict=True):
+        if child.holds == "guard":
+            expect_guard(leaf.value, f"the guard of {form.label.upper()}")
+        elif type(leaf.value) is tuple and child.holds != "terms":
+            _expect_one_term(leaf.value)
+    if form.term_lists:
+        _check_update(tree) if form is UPDATE else _check_partial(tree)
+        return
+    for child, leaf in zip(form.children, tree.children, strict=True):
+        if child.holds == "domain":
+            domain_sort(leaf.value)
+        elif child.holds == "term":
+            expect(leaf.value, child.sort, *child.misfit)
 
 
 def _shape_fault(tree: Tree) -> Fault:
-    if tree.label not in RULE_LABELS:
+    if tree.label not in FORMS:
         return Fault(
             f"{brief(tree)} is not a rule: no rule has the label {show(tree.label)}",
-            f"build it with quote or drop; the labels are {', '.join(sorted(RULE_LABELS))}",
+            f"build it with quote or drop; the labels are {', '.join(sorted(FORMS))}",
         )
-    if tree.label in LISTS:
+    if form_of(tree).is_list:
         return Fault(f"{brief(tree)} holds a value in place of rules", "use trees.label_hedge")
-    shape, labels = SHAPES[tree.label], tuple([child.label for child in tree.children])
+    shape, labels = form_of(tree).shape, tuple([child.label for child in tree.children])
     if labels == shape and not any(c.children for c in tree.children if c.label != "rule"):
         return Fault(
             f"in {brief(tree)}, {brief(tree.children[0].value)} is not a bound variable",
@@ -139,10 +132,11 @@ class Checker:
         index = None
         try:
             check_node(tree)
-            if tree.label in TERM_LISTS and not self.may_write_monitored:
+            form = FORMS[tree.label]
+            if form.term_lists and not self.may_write_monitored:
                 refuse_monitored(tree.children[0].value)
             for index, child in enumerate(tree.children):  # noqa: B007
-                if tree.label in LISTS or child.label == "rule":
+                if form.is_list or child.label == "rule":
                     self.rule(child)
                 else:
                     for term in parts(child):

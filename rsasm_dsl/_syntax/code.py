@@ -7,7 +7,7 @@ the term that reads it.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 from .._trees.node import Node
 from .._trees.tree import Tree
@@ -21,9 +21,22 @@ from .sorts import ANY, TREE, Sort, exact_types, is_plain, overlaps
 
 T_co = TypeVar("T_co", covariant=True)
 
+Dropped: TypeAlias = Any
+"""A dropped term: a `Code`, or a constant."""
+
+Piece: TypeAlias = Any
+"""A dropped rule or term: a `Tree`, a `Code` or a constant."""
+
 QUANTIFIERS = frozenset({"the", "exists", "all", "sum", "set"})  # (variable, domain, *bodies)
 SPLICES = frozenset({"raise", "unquote"})
 PARTS_OF_SELF = frozenset({"part", "self.rule", "self.signature"})
+ARITIES = {
+    **dict.fromkeys(["self.rule", "self.signature"], 0),
+    **dict.fromkeys(["keys", "part", "quote", *SPLICES], 1),
+    **dict.fromkeys(["cond", *QUANTIFIERS], 3),
+    "set": 4,
+}
+"""Of the forms of terms that apply no operator, but for `read` and `tuple`, which have any."""
 LOCATIONS = frozenset({"symbol", "read"}) | SPLICES | PARTS_OF_SELF
 
 

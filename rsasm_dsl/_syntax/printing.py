@@ -9,14 +9,14 @@ from .._trees.tree import Tree
 from .._values.stack import deep
 from .._values.text import shorten, show
 from .code import QUANTIFIERS, Code, Symbol
+from .forms import FORMS, Child, form_of
 from .inference import may_have_sort
 from .operator import Operator
 from .scope import facts, walk
-from .shapes import LISTS, has_shape, listed, target, unwrapped
+from .shapes import chained_to, has_shape, is_absent, is_skip, listed, target, unwrapped
 from .sorts import ANY, set_of
 
 _TIGHTEST, _NEGATIVE, _COMPARISON = 100, 13, 6
-_ONE_LINE = frozenset({"update", "partial", "assert", "raise", "unquote"})
 _DEEPEST_INDENT = 200  # deeper lines are not indented further, so the text stays linear
 
 
@@ -42,7 +42,7 @@ class Line(NamedTuple):
 
 
 def rule_lines(tree: Tree) -> list[Line]:
-    printer = _Printer(tree)
+    printer = Printer(tree)
     printer.rule(tree)
     return printer.lines
 
@@ -57,7 +57,7 @@ def rule_summary(tree: Tree) -> str:
 
 
 def term_text(term: Any) -> str:
-    printer = _Printer(term)
+    printer = Printer(term)
     printer.start(None)
     printer.term(term)
     return _on_one_line(printer.lines)
@@ -68,12 +68,7 @@ def _on_one_line(lines: list[Line]) -> str:
     return " ".join(map("".join, pieces))
 
 
-def _is_skip(tree: Tree) -> bool:
-    tree = unwrapped(tree)
-    return tree.label in LISTS and has_shape(tree) and not tree.children and tree.name is None
-
-
-class _Printer:
+class Printer:
     def __init__(self, whole: Any) -> None:
         self.lines: list[Line] = []
         self.indent = 0
@@ -117,82 +112,50 @@ class _Printer:
         self.indent -= 1
 
     def form(self, tree: Tree) -> None:
-        label, children = tree.label, tree.children
-        if label in _ONE_LINE:
-            self.statement(tree)
-            return
-        if label in LISTS and not children:
+        form, first, name = FORMS[tree.label], tree, ""
+        if form.is_list and not tree.children:
             self.word("SKIP")
             return
-        keyword = "PAR" if label == "rule" else label.upper()
-        if label in LISTS:
-            self.word(keyword)
-            self.block(children)
-        elif label == "if":
-            self.branches(tree)
-        elif label == "while":
-            self.clause(keyword, children[0].value)
-            self.word("DO", " ")
-            self.block(children[1:])
-        else:
-            keyword = "LET" if label == "new_func" else keyword
-            self.binder(keyword, tree)
-        self.start(tree, "END" + keyword)
-
-    def statement(self, tree: Tree) -> None:
-        label, children = tree.label, tree.children
-        if label == "assert":
-            self.clause("ASSERT", children[0].value)
-            self.put(", ")
-            self.term(children[1].value)
-        elif label in ("raise", "unquote"):
-            self.call(label, [children[0].value])
-        else:
-            self.location(*target(tree))
-            if label == "update":
-                self.put(" := ")
-                self.term(children[2].value)
+        position, is_line_done = 0, False
+        while position < len(form.tokens):
+            text, index, only_with = form.tokens[position]
+            position += 1
+            if only_with is not None and is_absent(tree, only_with):
+                continue
+            if only_with == len(form.children) - 1 and (following := chained_to(tree)):
+                tree, position, is_line_done = following, 1, False
+                self.start(tree, form.chained)
+                continue
+            if is_line_done:
+                self.start(first if position == len(form.tokens) else tree)
+            is_line_done = text == "{rules}" or (index is not None and form.shape[index] == "rule")
+            if index is None:
+                self.notation(text, tree)
+            elif form.children[index].holds == "variable":
+                name = self.free_name(tree.children[0].value)
+                self.put(name)
+            elif index in form.scope:
+                hidden = self.enter(tree.children[0].value, name)
+                self.child(form.children[index], tree.children[index])
+                self.leave(tree.children[0].value, hidden)
             else:
-                self.put(" <<= ")
-                self.call(show(children[1].value), listed(children[3]))
+                self.child(form.children[index], tree.children[index])
 
-    def branches(self, tree: Tree) -> None:
-        keyword = "IF"
-        while True:
-            guard, then, otherwise = tree.children
-            self.clause(keyword, guard.value)
-            self.word("THEN", " ")
-            self.block([then])
-            otherwise = unwrapped(otherwise)
-            if otherwise.label != "if" or otherwise.name is not None or not has_shape(otherwise):
-                break
-            tree, keyword = otherwise, "ELSEIF"
-            self.start(tree)
-        if not _is_skip(otherwise):
-            self.start(tree, "ELSE")
-            self.block([otherwise])
+    def notation(self, text: str, tree: Tree) -> None:
+        if text == "{rules}":
+            self.block(tree.children)
+        elif text == "{location}":
+            self.location(*target(tree))
+        else:
+            self.put(Keyword(text) if text.isupper() else text)
 
-    def binder(self, keyword: str, tree: Tree) -> None:
-        label, (variable, *rest) = tree.label, tree.children
-        name = self.free_name(variable.value)
-        self.word(keyword, "", f" {name}")
-        if label == "let":
-            self.put(" = ")
-            self.term(rest[0].value)
-        elif label == "new_func":
-            self.word("NEW_FUNC", " = ")
-            self.call("", [rest[0].value, rest[1].value])
-        elif label != "import":
-            self.clause("IN", rest[0].value)
-        hidden = self.enter(variable.value, name)
-        if label in ("forall", "choose") and rest[1].value is not True:
-            self.clause("WITH", rest[1].value)
-        self.word("IN" if keyword == "LET" else "DO", " ")
-        self.block([rest[2] if label == "choose" else rest[-1]])
-        self.leave(variable.value, hidden)
-        if label == "choose" and not _is_skip(rest[3]):
-            self.start(tree, "IFNONE")
-            self.block(rest[3:])
+    def child(self, child: Child, tree: Tree) -> None:
+        if child.holds == "rule":
+            self.block([tree])
+        elif child.holds == "terms":
+            self.terms(listed(tree))
+        else:
+            self.term(tree.value)
 
     def free_name(self, variable: Code[Any]) -> str:
         name, count = variable._hint or "x", 1
@@ -219,11 +182,14 @@ class _Printer:
 
     def call(self, name: str, arguments: Sequence[Any], closing: str = ")") -> None:
         self.put(name + "(")
-        for index, argument in enumerate(arguments):
+        self.terms(arguments)
+        self.put(closing)
+
+    def terms(self, terms: Sequence[Any]) -> None:
+        for index, term in enumerate(terms):
             if index:
                 self.put(", ")
-            self.term(argument)
-        self.put(closing)
+            self.term(term)
 
     def term(self, term: Any, tightness: int = 0) -> None:
         """Print a term, in parentheses if it binds less tightly than its place demands."""
@@ -287,7 +253,7 @@ class _Printer:
         self.put(name + "(")
         body, owner = unwrapped(body), self.lines[-1].rule
         outer, self.quoted_in = self.quoted_in, owner
-        if has_shape(body) and body.name is None and (body.label in _ONE_LINE or _is_skip(body)):
+        if has_shape(body) and body.name is None and (not form_of(body).has_rules or is_skip(body)):
             self.form(body)
         else:
             self.block([body])

@@ -11,6 +11,7 @@ from .._values.errors import Fault
 from .._values.stack import deep
 from .._values.text import brief
 from .code import Code, constant, make_code
+from .forms import PAR
 from .scope import (
     Syntax,
     binding,
@@ -23,7 +24,6 @@ from .scope import (
     variable_name,
     with_new_parts,
 )
-from .shapes import rule_list
 
 
 def as_term(value: Any) -> Any:
@@ -38,7 +38,7 @@ def as_rule(value: Any) -> Tree:
     if isinstance(value, Tree):
         return value
     if isinstance(value, tuple) and all(isinstance(item, Tree) for item in value):
-        return rule_list("par", value)
+        return PAR.of(*value)
     remedy = "take the node's tree with trees.subtree" if isinstance(value, Node) else ""
     raise Fault(
         f"{brief(value)} cannot be raised to a rule: it is not a Tree",

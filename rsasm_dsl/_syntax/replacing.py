@@ -10,10 +10,11 @@ from .._values.sameness import identical
 from .._values.stack import deep
 from .._values.text import brief
 from .code import Code, Symbol, is_location
+from .forms import form_of
 from .quoting import as_term
 from .shapes import (
-    TERM_LISTS,
     has_shape,
+    is_absent,
     listed,
     read_term,
     split_location,
@@ -63,10 +64,10 @@ class _Replacement:
             return tree
         if not tree.children:
             return self.in_leaf(tree)
-        lists = TERM_LISTS.get(tree.label, ()) if has_shape(tree) else ()
+        lists = form_of(tree).term_lists if has_shape(tree) else ()
         children = list(tree.children)
         for index, child in enumerate(children):
-            if isinstance(old, Tree) or not _is_missing_filter(tree.label, index, child.value):
+            if isinstance(old, Tree) or not is_absent(tree, index):
                 children[index] = self.in_list(child) if index in lists else self.in_tree(child)
         # An assignment holds f and its arguments apart, so f[a] is no one term there.
         if lists and is_location(self.new) and identical(read_term(*target(tree)), old):
@@ -93,7 +94,7 @@ class _Replacement:
 
 def _is_missing_filter(form: str, index: int, term: Any) -> bool:
     """Whether this is the `True` that stands for a condition which the user did not write."""
-    return term is True and index == 2 and form in ("forall", "choose", "set")
+    return term is True and index == 2 and form == "set"
 
 
 def _untouched(before: tuple[Any, ...], after: list[Any]) -> bool:

@@ -9,8 +9,9 @@ from operator import is_not, ne
 from .._trees.tree import Tree, with_children
 from .._values.stack import deep
 from .code import Symbol
+from .forms import form_of
 from .printing import rule_lines
-from .shapes import LISTS, SCOPES, unwrapped
+from .shapes import unwrapped
 from .signature import signature_of
 
 Edit = tuple[int, int, int, int]
@@ -84,7 +85,7 @@ def _pruned(old: Tree, new: Tree) -> tuple[Tree, Tree]:
     """Both rules without those members of long lists that are too far from a change to be shown."""
     if old.label != new.label or not old.children or not new.children:
         return old, new
-    if old.label not in LISTS or len(old.children) == len(new.children) == 1:
+    if not form_of(old).is_list or len(old.children) == len(new.children) == 1:
         pairs = [_pruned(x, y) for x, y in zip(old.children, new.children, strict=True)]
         before, after = zip(*pairs, strict=True)
         return with_children(old, before), with_children(new, after)
@@ -112,16 +113,16 @@ def _narrowed(old: Tree, new: Tree) -> tuple[Tree, Tree]:
     """
     while True:
         old, new = unwrapped(old), unwrapped(new)
-        if old.label != new.label or old.name or new.name or old.label in SCOPES:
+        if old.label != new.label or old.name or new.name or form_of(old).scope:
             return old, new
         pairs = zip(old.children, new.children, strict=False)
         changed = list(compress(pairs, map(is_not, old.children, new.children)))
         if len(old.children) != len(new.children) or len(changed) != 1:
             return old, new
         a, b = changed[0]
-        is_rule = old.label in LISTS or a.label == "rule"
+        is_rule = form_of(old).is_list or a.label == "rule"
         if not is_rule or not (unwrapped(a).name or unwrapped(a).label == unwrapped(b).label):
             return old, new
-        if not unwrapped(a).name and unwrapped(a).label not in (*LISTS, "if", "while", *SCOPES):
+        if not unwrapped(a).name and not form_of(unwrapped(a)).has_rules:
             return old, new
         old, new = a, b

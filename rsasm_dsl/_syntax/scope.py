@@ -18,7 +18,8 @@ from .._values.source import Source
 from .._values.stack import deep
 from .._values.structure import Structure
 from .code import QUANTIFIERS, Code, make_code
-from .shapes import SCOPES, has_shape, with_args, with_parts
+from .forms import UNQUOTE, form_of
+from .shapes import has_shape, with_args, with_parts
 
 Syntax = Tree | Code[Any]
 
@@ -69,15 +70,14 @@ def binding(node: Syntax) -> tuple[Code[Any], Sequence[int]] | None:
     """The variable that a node binds and the positions of the parts that see it."""
     if isinstance(node, Code):
         return (node.args[0], range(2, len(node.args))) if node.form in QUANTIFIERS else None
-    if node.label in SCOPES and has_shape(node):
-        return node.children[0].value, SCOPES[node.label]
-    return None
+    scope = form_of(node).scope
+    return (node.children[0].value, scope) if scope and has_shape(node) else None
 
 
 def is_hole(node: Syntax) -> bool:
     if isinstance(node, Code):
         return node.form == "unquote"
-    return node.label == "unquote" and has_shape(node)
+    return node.label == UNQUOTE.label and has_shape(node)
 
 
 def facts(node: Any) -> Facts:

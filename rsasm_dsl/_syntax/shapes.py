@@ -1,63 +1,43 @@
-"""The trees that stand for rules. The first five shapes are those of the paper's section 3.1."""
+"""Reading and rebuilding the trees that stand for rules."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from .._trees.tree import Tree, make_tree, with_children, with_value
+from .._trees.tree import Tree, with_children, with_value
 from .._values.atoms import undef
 from .._values.source import Source
 from .code import Code, Symbol, constant, constant_value, is_constant, make_code
+from .forms import FORMS, NO_FORM, form_of
 from .sorts import ANY, overlaps, sequence_of
-
-SHAPES = {
-    "update": ("func", "term", "term"),  # function, arguments, value
-    "partial": ("func", "func", "term", "term"),  # function, operator, arguments, operands
-    "if": ("bool", "rule", "rule"),
-    "let": ("term", "term", "rule"),  # variable, value, body
-    "new_func": ("term", "term", "term", "rule"),  # variable, arity, name, body
-    "forall": ("term", "term", "bool", "rule"),  # variable, domain, filter, body
-    "choose": ("term", "term", "bool", "rule", "rule"),  # the same, then the rule for none
-    "import": ("term", "rule"),
-    "while": ("bool", "rule"),
-    "assert": ("bool", "term"),
-    "raise": ("term",),
-    "unquote": ("term",),
-}
-LISTS = frozenset({"par", "rule", "seq"})  # any number of rules; `rule` is read as `par`
-RULE_LABELS = LISTS | SHAPES.keys()
-BEYOND_SEQUENTIAL = frozenset({"forall", "choose", "while"})
-
-# A binder's first child is its variable; these are the children that see it.
-SCOPES = {"let": (2,), "new_func": (3,), "forall": (2, 3), "choose": (2, 3), "import": (1,)}
-# The leaves that hold a tuple of terms.
-TERM_LISTS = {"update": (1,), "partial": (2, 3)}
-
-SKIP = make_tree("par")
-
-
-def rule_tree(label: str, parts: Sequence[Any], source: Source | None = None) -> Tree:
-    """A rule of a fixed shape, from its terms and rules."""
-    children = [
-        wrapped(part) if child == "rule" else make_tree(child, (), part)
-        for child, part in zip(SHAPES[label], parts, strict=True)
-    ]
-    return make_tree(label, tuple(children), undef, None, source)
-
-
-def rule_list(label: str, rules: Iterable[Tree], source: Source | None = None) -> Tree:
-    return make_tree(label, tuple(map(wrapped, rules)), undef, None, source)
-
-
-def wrapped(rule: Tree) -> Tree:
-    return rule if rule.label == "rule" else make_tree("rule", (rule,))
 
 
 def unwrapped(rule: Tree) -> Tree:
     while rule.label == "rule" and rule.name is None and len(rule.children) == 1:
         rule = rule.children[0]
     return rule
+
+
+def is_skip(rule: Tree) -> bool:
+    rule = unwrapped(rule)
+    return form_of(rule).is_list and has_shape(rule) and not rule.children and rule.name is None
+
+
+def is_absent(tree: Tree, index: int) -> bool:
+    """Whether a child stands for what the user left out, such as a `WHERE` or an `ELSE`."""
+    if index not in form_of(tree).optional:
+        return False
+    child = tree.children[index]
+    return is_skip(child) if child.label == "rule" else child.value is True
+
+
+def chained_to(tree: Tree) -> Tree | None:
+    """The rule that goes on from this one, as an ELSEIF does from its IF."""
+    if not form_of(tree).chained:
+        return None
+    last = unwrapped(tree.children[-1])
+    return last if last.label == tree.label and last.name is None and has_shape(last) else None
 
 
 def listed(leaf: Tree) -> tuple[Any, ...]:
@@ -70,20 +50,21 @@ def listed(leaf: Tree) -> tuple[Any, ...]:
 def target(assignment: Tree) -> tuple[Any, tuple[Any, ...]]:
     """The function and the arguments that an `update` or a `partial` writes."""
     children = assignment.children
-    return children[0].value, listed(children[1 if assignment.label == "update" else 2])
+    return children[0].value, listed(children[FORMS[assignment.label].term_lists[0]])
 
 
 def has_shape(tree: Tree) -> bool:
     """Whether this one node is a rule's, whatever stands below its children."""
-    if tree.label in LISTS:
+    form = form_of(tree)
+    if form.is_list:
         return tree.value is undef
     children = tree.children
-    if SHAPES.get(tree.label) != tuple([child.label for child in children]):
+    if form is NO_FORM or form.shape != tuple([child.label for child in children]):
         return False
     for child in children:
         if child.children and child.label != "rule":
             return False
-    return tree.label not in SCOPES or is_variable(children[0].value)
+    return not form.scope or is_variable(children[0].value)
 
 
 def is_variable(term: Any) -> bool:
@@ -140,9 +121,9 @@ def with_args(code: Code[Any], args: Sequence[Any]) -> Any:
 def with_parts(tree: Tree, children: Sequence[Tree]) -> Tree:
     """A rule with other children, in the form in which the builders would have made it."""
     rebuilt = with_children(tree, tuple(children))
-    if tree.label not in TERM_LISTS:
+    if not form_of(tree).term_lists:
         return rebuilt
-    at = TERM_LISTS[tree.label][0]
+    at = form_of(tree).term_lists[0]
     if len(children) <= at or (
         children[0] is tree.children[0] and children[at] is tree.children[at]
     ):

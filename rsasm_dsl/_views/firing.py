@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 from .._engine.choices import Choices
@@ -12,7 +13,8 @@ from .._engine.store import Store
 from .._engine.term_interpreter import Variables
 from .._engine.transition import apply
 from .._runtime.history import History
-from .._syntax.shapes import LISTS, unwrapped
+from .._syntax.forms import form_of
+from .._syntax.shapes import unwrapped
 from .._trees.tree import Tree
 from .._values.errors import ClashError, RsasmError
 from .weave import Block
@@ -39,7 +41,7 @@ class Firing:
         apply(settle(fed, store), store)
         watcher = _Watcher(store, history.choices(index), history.position.steps + index + 1)
         _, watcher.draws, watcher.reserve = history.log.inputs.get(index, (0, 0, store.reserve))
-        watcher.effort, watcher.visit = self.effort, _Visit(None, root)
+        watcher.effort, watcher.visit = self.effort, _Visit(store.self_tree, None, root)
         try:
             watcher.rule(store.self_tree.children[1], {})
         except RsasmError as error:
@@ -54,9 +56,10 @@ class Firing:
 class _Visit:
     """A rule that is running, and its place: none within a raised rule, which has no lines."""
 
-    __slots__ = ("block", "has_fired", "next_child", "root")
+    __slots__ = ("block", "has_fired", "next_child", "root", "tree")
 
-    def __init__(self, block: Block | None, root: Block | None = None) -> None:
+    def __init__(self, tree: Tree, block: Block | None, root: Block | None = None) -> None:
+        self.tree = tree
         self.block = block
         self.root = root
         self.next_child = 0
@@ -75,28 +78,33 @@ class _Watcher(Interpreter):
         self.took_first = True  # whether the latest guard held, or the latest CHOOSE found any
 
     def rule(self, tree: Tree, variables: Variables) -> None:
-        tree, outer = unwrapped(tree), self.visit
+        outer = self.visit
         self._spend(_EFFORT_OF_A_RULE)
         parent, block, lead = outer.block, outer.root, None
         if parent is not None:
-            index = self._child_index(outer, parent.tree.label)
+            index = self._child_index(outer, tree)
             block = parent.children[index] if index < len(parent.children) else None
             lead = parent.leads[index] if index < len(parent.leads) else None
         if lead:
             self._fire(outer, lead)
-        self.visit = visit = _Visit(block)
+        self.visit = visit = _Visit(unwrapped(tree), block)
         if block is not None and not block.children:
             self._fire(visit, ())
-        super().rule(tree, variables)
+        super().rule(visit.tree, variables)
         self.visit = outer
         if visit.has_fired and not outer.has_fired:
             self._fire(outer, ())
 
-    def _child_index(self, visit: _Visit, label: str) -> int:
-        if label in LISTS:
-            visit.next_child += 1
+    def _child_index(self, visit: _Visit, child: Tree) -> int:
+        """Which of a rule's rules this is. Where one tree stands twice, the order tells."""
+        form, children = form_of(visit.tree), visit.tree.children
+        if form.is_list:
+            order = chain(range(visit.next_child, len(children)), range(visit.next_child))
+            visit.next_child = 1 + next(index for index in order if children[index] is child)
             return visit.next_child - 1
-        return 1 if label in ("if", "choose") and not self.took_first else 0
+        rules = [children[index] for index in form.rule_positions(visit.tree)]
+        found = [index for index, rule in enumerate(rules) if rule is child]
+        return 0 if not found else found[0] if self.took_first else found[-1]
 
     def _fire(self, visit: _Visit, rows: Sequence[int]) -> None:
         visit.has_fired = True

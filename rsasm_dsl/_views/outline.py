@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from .._syntax.printing import Comment, Keyword, Line, _Printer
-from .._syntax.shapes import SKIP, unwrapped, wrapped
+from .._syntax.forms import SKIP, form_of, wrapped
+from .._syntax.printing import Comment, Keyword, Line, Printer
+from .._syntax.shapes import chained_to
 from .._trees.tree import Tree, with_children
 
 Runs = tuple[str, ...]
@@ -23,7 +24,7 @@ class Setting(NamedTuple):
 
     indent: int = 0
     variables: tuple[tuple[int, str], ...] = ()
-    is_elseif: bool = False
+    is_chained: bool = False
 
 
 class Outline(NamedTuple):
@@ -34,29 +35,21 @@ class Outline(NamedTuple):
 
 def outline(tree: Tree, setting: Setting, symbol_names: set[str]) -> Outline:
     """Takes time in proportion to the node's own lines, however large its children are."""
-    following = elseif_of(tree)
+    following = chained_to(tree)
     if following is not None:
-        tree = with_children(tree, (*tree.children[:2], wrapped(SKIP)))
+        tree = with_children(tree, (*tree.children[:-1], wrapped(SKIP)))
     printer = _OutlinePrinter(setting, symbol_names)
     printer.rule(tree)
     symbol_names.difference_update(name for _, name in setting.variables)
-    if setting.is_elseif:
-        printer.lines[0].pieces[0] = Keyword("ELSEIF")
+    if setting.is_chained:
+        printer.lines[0].pieces[0] = Keyword(form_of(tree).chained)
         del printer.lines[-1]  # the ENDIF belongs to the first IF
     lines = [(line.indent, runs(line)) for line in printer.lines]
     *leads, tail = (lines[a:b] for a, b in pairwise([0, *printer.breaks, len(lines)]))
     if following is not None:
         leads.append([])
-        printer.gaps.append((following, setting._replace(is_elseif=True)))
+        printer.gaps.append((following, setting._replace(is_chained=True)))
     return Outline(leads, printer.gaps, tail)
-
-
-def elseif_of(tree: Tree) -> Tree | None:
-    """The rule that goes on from an IF as its ELSEIF."""
-    if tree.label != "if":
-        return None
-    otherwise = unwrapped(tree.children[2])
-    return otherwise if otherwise.label == "if" and otherwise.name is None else None
 
 
 def runs(line: Line) -> Runs:
@@ -76,7 +69,7 @@ def runs(line: Line) -> Runs:
     return tuple(found)
 
 
-class _OutlinePrinter(_Printer):
+class _OutlinePrinter(Printer):
     def __init__(self, setting: Setting, symbol_names: set[str]) -> None:
         super().__init__(None)
         self.indent, self.names, self.taken = setting.indent, dict(setting.variables), symbol_names

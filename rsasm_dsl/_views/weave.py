@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from itertools import zip_longest
 
+from .._syntax.forms import form_of
 from .._syntax.rule_diff import edits_between
-from .._syntax.shapes import LISTS, unwrapped
+from .._syntax.shapes import chained_to, unwrapped
 from .._trees.tree import Tree
 from .._values.stack import deep
-from .outline import Setting, Text, elseif_of, outline
+from .outline import Setting, Text, outline
 
 _END = 0  # the row that stands after all others
 
@@ -78,7 +79,7 @@ class Weave:
         leads, gaps, tail = outline(tree, setting, self.symbol_names)
         block.tail = self._revised_rows(block.tail, tail, before)
         before = block.tail[0] if block.tail else before
-        if tree.label in LISTS and gaps:
+        if form_of(tree).is_list and gaps:
             self._revise_list(block, () if old is None else old.children, tree, gaps[0][1], before)
             rows = block.leads[0] if block.leads else []
             block.leads = [self._revised_rows(rows, leads[0], block.children[0].first_row)]
@@ -120,15 +121,15 @@ class Weave:
 
     def _realigned(self, block: Block, tree: Tree) -> Block:
         """Keeps the later arms of an IF in step when an arm is put before them, or taken away."""
-        if tree.label != "if" or _same_guard(block.tree, tree):
+        if not form_of(tree).chained or _same_guard(block.tree, tree):
             return block
-        if _same_guard(block.tree, elseif_of(tree)):
+        if _same_guard(block.tree, chained_to(tree)):
             first = Block(tree, block.setting)
             empty = Block(tree, Setting(indent=-1))  # matches no rule, so it is made anew
             first.leads, first.children = [[], []], [empty, block]
             first.tail, block.tail = block.tail, []
             return first
-        if _same_guard(tree, elseif_of(block.tree)):
+        if _same_guard(tree, chained_to(block.tree)):
             second = block.children.pop()
             second.tail, block.tail = block.tail, []
             self._remove(block)

@@ -10,11 +10,13 @@ from .._background.user_functions import user_operator
 from .._dsl.differences import call
 from .._dsl.rules import Rule
 from .._dsl.terms import Term
+from .._syntax import forms
 from .._syntax.checking import check_rule, placed
 from .._syntax.code import QUANTIFIERS, Code, constant, make_code
+from .._syntax.forms import form_of
 from .._syntax.quoting import depth_below, hole_term
 from .._syntax.scope import facts, is_hole, parts, substitute
-from .._syntax.shapes import LISTS, SCOPES, listed, read_term, target, tuple_term, with_args
+from .._syntax.shapes import listed, read_term, target, tuple_term, with_args
 from .._trees.tree import Tree, make_tree
 from .._values.entry import public
 from .._values.errors import Fault, MalformedRuleError
@@ -57,20 +59,20 @@ def extracted(rule: Tree) -> list[Any]:
 
 @deep
 def _extract(tree: Tree, bindings: Bindings, found: list[Any]) -> None:
-    children = tree.children
-    if tree.label == "let":
+    form, children = form_of(tree), tree.children
+    if form is forms.LET:
         term = _substituted(children[1].value, bindings)
         _add_closed(term, found)
         _extract(children[2], {**bindings, children[0].value.value: term}, found)
-    elif tree.label in ("update", "partial"):
+    elif form.term_lists:
         for term in _assignment_terms(tree):
             _add_closed(_substituted(term, bindings), found)
     else:
-        scope = SCOPES.get(tree.label, ())
+        scope = form.scope
         inner = _without(bindings, children[0].value) if scope else bindings
         for index in range(bool(scope), len(children)):
             child, visible = children[index], inner if index in scope else bindings
-            if tree.label in LISTS or child.label == "rule":
+            if form.is_list or child.label == "rule":
                 _extract(child, visible, found)
             else:
                 _add_closed(_substituted(child.value, visible), found)
@@ -79,7 +81,7 @@ def _extract(tree: Tree, bindings: Bindings, found: list[Any]) -> None:
 def _assignment_terms(tree: Tree) -> list[Any]:
     function, arguments = target(tree)
     place = [*function.args, *arguments]  # a raised function or a part has a term of its own
-    if tree.label == "update":
+    if form_of(tree) is forms.UPDATE:
         return [tree.children[2].value, *place]
     operands = listed(tree.children[3])
     return [*place, call(tree.children[1].value, read_term(function, arguments), *operands)]

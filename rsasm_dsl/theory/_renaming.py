@@ -18,6 +18,7 @@ from .._runtime.run import Run
 from .._runtime.state import State
 from .._syntax.checking import check_rule
 from .._syntax.code import SELF_SYMBOL, Code, Symbol, make_code
+from .._syntax.forms import form_of
 from .._syntax.inference import key_sort, sort_of
 from .._syntax.signature import highest_fresh
 from .._syntax.sorts import admits, members
@@ -194,7 +195,7 @@ class _Renaming:
             return tree
         if not tree.children:
             return with_value(tree, self.of(tree.value))
-        fixed = (1, 2) if tree.label == "new_func" else ()  # the arity and the name of the symbol
+        fixed = [i for i, child in enumerate(form_of(tree).children) if child.is_declaration]
         children = [
             child if index in fixed and not isinstance(child.value, Code) else self.of(child)
             for index, child in enumerate(tree.children)

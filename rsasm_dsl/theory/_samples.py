@@ -17,7 +17,7 @@ from .._runtime.run import Run
 from .._runtime.state import State
 from .._syntax.checking import check_rule
 from .._syntax.code import SELF_SYMBOL, Symbol
-from .._syntax.shapes import SKIP
+from .._syntax.forms import SKIP
 from .._trees.tree import Tree
 from .._values.errors import Fault, RsasmError
 from .._values.freezing import NotAValue

@@ -13,8 +13,9 @@ from .._dsl.reflection import SELF
 from .._dsl.rules import rule_of
 from .._runtime.machine import Machine
 from .._runtime.run import Run
+from .._syntax import forms
 from .._syntax.code import SELF_SYMBOL, Code, Symbol, constant, make_code
-from .._syntax.shapes import SKIP, rule_list, rule_tree, wrapped
+from .._syntax.forms import SKIP, wrapped
 from .._syntax.signature import Signature, reachable
 from .._trees.node import Node, node_at
 from .._trees.tree import Tree, append_children, with_name
@@ -67,7 +68,7 @@ def synthesize_machine(*runs: Run) -> Machine:
     machine = Machine(
         [
             rule_of(versions[start.self_tree]),
-            rule_of(rule_list("par", rewrites)).named("rewriting"),
+            rule_of(forms.PAR.of(*rewrites)).named("rewriting"),
         ],
         init=rule_of(original._init),
         signature=start.signature.symbols(),
@@ -135,19 +136,19 @@ def _rewrites(version: Tree, targets: Sequence[Tree], declared: Signature) -> li
             leaf = node_within(part._code, node_at(version, (index, 0, 0)))
             guard = make_code("raise", (call(tree_operators.VALUE, leaf),))
             patch = _deferred(patch_rule(part, version, new), declared)
-            branches.append(rule_tree("if", (guard, patch, SKIP), caller()))
+            branches.append(forms.IF.of(guard, patch, SKIP, source=caller()))
     if not branches:
         return []
     is_current = call(EQUAL, part._code, selected(node_at(version)))
-    body = branches[0] if len(branches) == 1 else rule_list("par", branches)
-    return [rule_tree("if", (is_current, body, SKIP), caller())]
+    body = branches[0] if len(branches) == 1 else forms.PAR.of(*branches)
+    return [forms.IF.of(is_current, body, SKIP, source=caller())]
 
 
 def _deferred(rule: Tree, declared: Signature) -> Tree:
     """The rule, kept from a `Machine` that would take its later symbols as declared."""
     for value in reachable([rule]):
         if isinstance(value, Symbol) and declared.get(value.name) is None:
-            return rule_tree("raise", (selected(node_at(rule)),), caller())
+            return forms.RAISE.of(selected(node_at(rule)), source=caller())
     return rule
 
 

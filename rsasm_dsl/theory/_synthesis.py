@@ -15,6 +15,7 @@ from .._engine.updates import Update
 from .._runtime.machine import Machine
 from .._runtime.run import Run
 from .._runtime.state import State
+from .._syntax import forms
 from .._syntax.code import (
     PARTS_OF_SELF,
     SELF_SYMBOL,
@@ -24,8 +25,9 @@ from .._syntax.code import (
     is_constant,
     make_code,
 )
+from .._syntax.forms import SKIP
 from .._syntax.scope import close, pending_variable
-from .._syntax.shapes import SKIP, read_term, rule_list, rule_tree, split_location, with_args
+from .._syntax.shapes import read_term, split_location, with_args
 from .._syntax.signature import entry_tree
 from .._trees.node import node_at
 from .._trees.tree import Tree
@@ -101,10 +103,10 @@ def synthesized(samples: Sequence[Sample], witness: Iterable[Any]) -> Synthesis:
     branches = []
     for each in found:
         body = _class_rule(each, samples, terms, rows)
-        branches.append(rule_tree("if", (each.guard, body, SKIP), caller()))
+        branches.append(forms.IF.of(each.guard, body, SKIP, source=caller()))
         for member in each.members:
             expect_reproduced(branches[-1], samples[member], [samples[m] for m in each.members])
-    return Synthesis(rule_list("par", branches, caller()), [each.members for each in found])
+    return Synthesis(forms.PAR.of(*branches, source=caller()), [each.members for each in found])
 
 
 def _class_rule(
@@ -123,14 +125,14 @@ def _class_rule(
         entries = [constant(entry_tree(s)) for s in sample.new_symbols if s not in new]
         rules |= Counter([*map(writer.rule, sample.updates), *map(_declaration, entries)])
     listed = list(rules.elements())
-    body = listed[0] if len(listed) == 1 else rule_list("par", listed, caller())
+    body = listed[0] if len(listed) == 1 else forms.PAR.of(*listed, source=caller())
     for value, variable in zip(reversed(taken), reversed(variables), strict=True):
         final, (body,) = close(variable, [body])
         if isinstance(value, Symbol):
             parts = (final, value.arity, value.name.rpartition("$")[0], body)
-            body = rule_tree("new_func", parts, caller())
+            body = forms.NEW_FUNC.of(*parts, source=caller())
         else:
-            body = rule_tree("import", (final, body), caller())
+            body = forms.IMPORT.of(final, body, source=caller())
     return body
 
 
@@ -142,7 +144,7 @@ def _taken_from_reserve(sample: Sample) -> list[Fresh | Symbol]:
 
 def _declaration(entry: Any) -> Tree:
     parts = (make_code("self.signature"), RIGHT_EXTEND, (), (entry,))
-    return rule_tree("partial", parts, caller())
+    return forms.PARTIAL.of(*parts, source=caller())
 
 
 class _Writer:
@@ -154,14 +156,14 @@ class _Writer:
     def rule(self, update: Update) -> Tree:
         _, _, _, operator, value, _ = update
         if operator is IN_ORDER:
-            return rule_list("seq", map(self.rule, value), caller())
+            return forms.SEQ.of(*map(self.rule, value), source=caller())
         function, arguments = split_location(self._location(update), ())
         if operator is BECOMES:
             operator, value = None, value[0]
         if operator is None:
-            return rule_tree("update", (function, arguments, self._term(value, update)), caller())
+            return forms.UPDATE.of(function, arguments, self._term(value, update), source=caller())
         operands = tuple([self._term(operand, update) for operand in value])
-        return rule_tree("partial", (function, operator, arguments, operands), caller())
+        return forms.PARTIAL.of(function, operator, arguments, operands, source=caller())
 
     def _location(self, update: Update) -> Any:
         symbol, key, path = update[:3]

@@ -17,8 +17,9 @@ from .._runtime.run import Run
 from .._runtime.state import State
 from .._syntax.checking import check_rule, check_term
 from .._syntax.code import Code, Symbol, constant, make_code
+from .._syntax.forms import form_of
 from .._syntax.printing import rule_summary
-from .._syntax.shapes import BEYOND_SEQUENTIAL, read_term
+from .._syntax.shapes import read_term
 from .._syntax.signature import highest_fresh
 from .._trees.node import Node
 from .._trees.tree import Tree
@@ -32,8 +33,6 @@ from ._extraction import extracted, rule_within, typed, with_subterms
 FAILS: Final[Any] = object()
 """In place of the value of a term that has none, such as a division by zero behind a guard."""
 
-# What is read below these depends on values that no closed term of the rule stands for.
-_OPAQUE = frozenset({"seq", "import", "new_func"})
 _ALL_KEYS: Final[Any] = object()
 
 
@@ -140,7 +139,7 @@ def refuse_beyond_sequential(rule: Tree) -> None:
     waiting = [rule]
     while waiting:
         tree = waiting.pop()
-        if tree.label in BEYOND_SEQUENTIAL:
+        if "beyond sequential" in form_of(tree).traits:
             raise Fault(
                 f"{tree.label.upper()} is beyond the paper's sequential machines, so this rule has "
                 f"no bounded exploration witness: {rule_summary(tree)}",
@@ -180,9 +179,11 @@ class _Watcher(Interpreter):
         self.raised_values: dict[tuple[Any, bool], None] = {}
 
     def rule(self, tree: Tree, variables: Variables) -> None:
-        self.opaque_depth += tree.label in _OPAQUE
+        # What is read below these depends on values that no closed term of the rule stands for.
+        is_opaque = not form_of(tree).traits.isdisjoint({"rounds", "reserve"})
+        self.opaque_depth += is_opaque
         super().rule(tree, variables)
-        self.opaque_depth -= tree.label in _OPAQUE
+        self.opaque_depth -= is_opaque
 
     def checked(self, value: Any) -> Any:
         value = super().checked(value)

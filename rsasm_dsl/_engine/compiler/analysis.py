@@ -7,11 +7,13 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..._background.shared_operators import ADD, SUB
+from ..._syntax import forms
 from ..._syntax.checking import check_rule
 from ..._syntax.code import SELF_SYMBOL, SPLICES, Code, Symbol, make_code
+from ..._syntax.forms import SKIP, Form, form_of
 from ..._syntax.operator import Operator
 from ..._syntax.scope import facts, walk
-from ..._syntax.shapes import SKIP, TERM_LISTS, listed, rule_tree, target, unwrapped, with_args
+from ..._syntax.shapes import listed, target, unwrapped, with_args
 from ..._syntax.signature import Signature
 from ..._syntax.sorts import INT, within
 from ..._trees.tree import Tree
@@ -21,6 +23,7 @@ from ..._values.sameness import holds_nan
 from ..._values.stack import deep
 
 FEWEST_FOR_TABLE = 6  # arms
+_PARALLEL = forms.PAR, forms.WRAPPER
 _SMALL = 200  # nodes; a branch this small is compiled even if it has never run
 
 
@@ -54,7 +57,7 @@ class Writes(NamedTuple):
 
 class Effects(NamedTuple):
     writes: dict[Symbol, Writes]
-    labels: set[str]
+    forms: set[Form]
 
 
 class Assumptions:
@@ -106,7 +109,7 @@ class Analysis:
             if self.is_cold(rule):
                 self.assumptions.cold.append(rule)
                 flat.append(Cold(rule))
-            elif rule.label in ("par", "rule"):
+            elif form_of(rule) in _PARALLEL:
                 self._flatten(rule.children, flat)
             elif rule.label in SPLICES and self.signature is not None:
                 flat.append(self._raised_rules(rule))
@@ -120,7 +123,7 @@ class Analysis:
         if not arms:
             return tree
         which = make_code("call", (tree.children[0].value,), _IDENTITY)
-        return Branches(which, arms, [rule_tree("raise", (undef,))])
+        return Branches(which, arms, [forms.RAISE.of(undef)])
 
     def _can_inline(self, rule: Tree) -> bool:
         try:
@@ -169,18 +172,17 @@ class Analysis:
             return Effects({}, set())
         if isinstance(item, Branches):
             bodies = [*[rules for _, rules in item.arms], item.otherwise]
-        elif item.label in TERM_LISTS:
-            return Effects(_own_writes(item), {item.label})
+        elif form_of(item).term_lists:
+            return Effects(_own_writes(item), {form_of(item)})
         else:
-            is_list = item.label == "seq"
-            bodies = [[child] for child in item.children if is_list or child.label == "rule"]
+            bodies = [[item.children[index]] for index in form_of(item).rule_positions(item)]
         found = _combined([self.effects(self.items(body)) for body in bodies], in_parallel=False)
         if isinstance(item, Tree):
-            found.labels.add(item.label)
+            found.forms.add(form := form_of(item))
             for symbol, writes in found.writes.items():
-                if item.label == "forall":
+                if "repeats" in form.traits:
                     found.writes[symbol] = writes._replace(repeated=True)
-                elif item.label in ("seq", "while"):
+                elif "rounds" in form.traits:
                     found.writes[symbol] = writes._replace(repeated=False, sequenced=True)
         return found
 
@@ -188,7 +190,7 @@ class Analysis:
 def _combined(parts: Sequence[Effects], *, in_parallel: bool) -> Effects:
     whole = Effects({}, set())
     for part in parts:
-        whole.labels.update(part.labels)
+        whole.forms.update(part.forms)
         for symbol, new in part.writes.items():
             old = whole.writes.get(symbol)
             whole.writes[symbol] = (
@@ -207,7 +209,7 @@ def _combined(parts: Sequence[Effects], *, in_parallel: bool) -> Effects:
 def _own_writes(tree: Tree) -> dict[Symbol, Writes]:
     if not has_plain_target(tree):
         return {}
-    operator = tree.children[1].value if tree.label == "partial" else None
+    operator = tree.children[1].value if form_of(tree) is forms.PARTIAL else None
     clears = operator is None and tree.children[2].value is undef
     return {tree.children[0].value: Writes(False, frozenset([operator]), False, clears)}
 
@@ -226,7 +228,9 @@ def surely_changes(assignment: Tree) -> bool:
     value = assignment.children[-1].value
     if assignment.children[1].value in (ADD, SUB):
         (distance,) = listed(assignment.children[3])
-    elif assignment.label == "update" and isinstance(value, Code) and value.form in ("+", "-"):
+    elif (
+        form_of(assignment) is forms.UPDATE and isinstance(value, Code) and value.form in ("+", "-")
+    ):
         distance = value.args[1] if value.args[0] == symbol else 0
     else:
         return False
@@ -234,7 +238,7 @@ def surely_changes(assignment: Tree) -> bool:
 
 
 def _is_if(item: object) -> bool:
-    return isinstance(item, Tree) and item.label == "if"
+    return isinstance(item, Tree) and form_of(item) is forms.IF
 
 
 def _comparison(guard: Any) -> tuple[Any, Any] | None:
@@ -259,10 +263,10 @@ def _leading_comparison(guard: Any) -> tuple[Any, Any] | None:
 
 def _subject_of_lone_if(item: Item) -> Any:
     """For an IF without ELSE that can fire at only one value of some term: that term."""
-    if not isinstance(item, Tree) or item.label != "if":
+    if not isinstance(item, Tree) or not _is_if(item):
         return None
     otherwise = unwrapped(item.children[2])
-    if otherwise.children or otherwise.label not in ("par", "rule"):
+    if otherwise.children or form_of(otherwise) not in _PARALLEL:
         return None
     test = _leading_comparison(item.children[0].value)
     return test and test[0]
@@ -275,7 +279,7 @@ def _exclusive(subject: Any, ifs: Sequence[Tree]) -> Branches:
         test = _leading_comparison(guard)
         assert test is not None
         if guard.form == "&":
-            then = rule_tree("if", (_without_first_conjunct(guard), then, SKIP))
+            then = forms.IF.of(_without_first_conjunct(guard), then, SKIP)
             then._memo.heat = 1
         cases.setdefault(test[1], []).append(then)
     return Branches(subject, list(cases.items()), [])

@@ -13,23 +13,24 @@ from collections.abc import Callable, Sequence
 from types import FrameType
 from typing import Any, NamedTuple
 
+from ..._syntax import forms
 from ..._syntax.code import SELF_SYMBOL, Code, Symbol
+from ..._syntax.forms import form_of
 from ..._syntax.operator import Operator
-from ..._syntax.shapes import TERM_LISTS
 from ..._trees.tree import Tree
 from ..._values.atoms import Fresh, undef
 from ..sequencing import net_updates
 from ..store import Store
 from .analysis import Analysis, Assumptions, Branches, Item, has_plain_target, surely_changes
 from .program import Unsupported
-from .rules import RuleEmitter
+from .rules import Body, RuleEmitter
 from .slots import Certain, Slot, add_up_exactly, has_one_form, slot_for
 from .terms import Value
 from .tuning import Tuning
 
 _MOST_SLOTS_PER_ARM = 8  # each arm of the last branching repeats the commit of those before it
 _MOST_VARIABLES_TO_FLUSH = 32
-_NUMBERED = frozenset({"choose", "import"})  # forms that must run in their order
+_NUMBERED = frozenset({forms.CHOOSE, forms.IMPORT})  # they must run in their order
 
 
 class Goal(NamedTuple):
@@ -143,7 +144,7 @@ class LoopEmitter(RuleEmitter):
         A step then pays only for the updates that it makes, however many others the rule has.
         """
         items = self.analysis.items(rules)
-        if self.program.is_deep or not all(map(_may_compile, items)):
+        if self.program.is_deep or not all(map(self._may_compile, items)):
             self.program.line("return")
             return
         last = self._last_item(items, len(earlier))
@@ -165,9 +166,19 @@ class LoopEmitter(RuleEmitter):
         else:
             self.item(last, lambda inner: self.finish(inner, earlier | slots))
 
+    def _may_compile(self, item: Item) -> bool:
+        """Told before any code is emitted, so that a step is not half evaluated in vain."""
+        if not isinstance(item, Tree):
+            return isinstance(item, Branches)
+        if form_of(item).term_lists:
+            return has_plain_target(item)
+        return hasattr(self, f"do_{item.label}")
+
     def _last_item(self, items: list[Item], slots_so_far: int) -> Item | None:
         """A branching or a binder that can run after the other items, and shares no symbol."""
-        forks = [i for i in items if isinstance(i, Branches) or i.label in ("let", *_NUMBERED)]  # type: ignore[union-attr]
+        forks = [
+            i for i in items if not isinstance(i, Tree) or form_of(i) in (forms.LET, *_NUMBERED)
+        ]
         if not forks:
             return None
         effects_of = self.analysis.effects
@@ -175,7 +186,7 @@ class LoopEmitter(RuleEmitter):
         positions = [index for index, item in enumerate(items) if item is last]
         later = items[positions[0] + 1 :]
         if len(positions) > 1 or (
-            later and (self.goal.records or effects_of(later).labels & _NUMBERED)
+            later and (self.goal.records or effects_of(later).forms & _NUMBERED)
         ):
             return None
         others = effects_of([item for item in items if item is not last]).writes
@@ -186,7 +197,7 @@ class LoopEmitter(RuleEmitter):
         direct = {
             item.children[0].value: item
             for item in items
-            if isinstance(item, Tree) and item.label in TERM_LISTS
+            if isinstance(item, Tree) and form_of(item).term_lists
         }
         slots: dict[Symbol, Slot] = {}
         for symbol, writes in self.analysis.effects(items).writes.items():
@@ -199,7 +210,7 @@ class LoopEmitter(RuleEmitter):
         return slots
 
     def _commit(self, slots: list[Slot]) -> None:
-        program, labels = self.program, self.effects.labels
+        program, used = self.program, self.effects.forms
         if self._touched is not None:
             for units in [text for slot in slots for text in slot.growth() if self._open_loops]:
                 self._add_work(units)
@@ -208,24 +219,24 @@ class LoopEmitter(RuleEmitter):
             return
         slots.sort(key=lambda slot: slot.symbol.arity)  # a variable is the quickest to compare
         tests = [slot.changes() for slot in slots if slot.symbol not in self.tuning.parts]
-        if not slots and "choose" not in labels:
+        if not slots and forms.CHOOSE not in used:
             program.line("return")
             return
         if "True" not in tests:
             with program.block(f"if not ({' or '.join(tests) or False})"):
                 # Whether a tuned part alone changed the state is for the interpreter to say.
-                if "choose" in labels and len(tests) == len(slots):
+                if forms.CHOOSE in used and len(tests) == len(slots):
                     program.line("if not chose: return")
                     self._log("reserve")
                     program.line("done = step; continue")
                 else:
                     program.line("return")
-        self._log("taken" if "import" in labels else "reserve")
+        self._log("taken" if forms.IMPORT in used else "reserve")
         # No signal is handled between these stores, so an interrupt finds all of them or none.
         for slot in slots:
             if not slot.symbol.arity:
                 slot.commit()
-        program.line("done = step" + "; reserve = taken" * ("import" in labels))
+        program.line("done = step" + "; reserve = taken" * (forms.IMPORT in used))
         self._commit_tables([slot for slot in slots if slot.symbol.arity])
 
     def _commit_tables(self, slots: list[Slot]) -> None:
@@ -246,7 +257,7 @@ class LoopEmitter(RuleEmitter):
             touched, note = self._touched[symbol], f"store.note({self.constant(symbol)}, {key})"
             self.program.line(f"if {key} not in {touched}: {touched}[{key}] = {note}")
 
-    def in_rounds(self, tree: Tree) -> None:
+    def do_seq(self, tree: Tree, body: Body) -> None:
         """Variables get a copy to work on. Functions are written in place, and then restored."""
         program, written = self.program, self.analysis.effects([tree]).writes
         for symbol, writes in written.items():
@@ -289,8 +300,10 @@ class LoopEmitter(RuleEmitter):
         for symbol, final in copies.items():
             self._slots[symbol].assign(Value("()"), final, tree)
 
+    do_while = do_seq
+
     def _rounds(self, tree: Tree) -> None:
-        if tree.label == "seq":
+        if form_of(tree) is forms.SEQ:
             for part in tree.children:
                 self.finish([part], {})
             return
@@ -309,18 +322,18 @@ class LoopEmitter(RuleEmitter):
         self.program.line("if work > max_work: return")
 
     def loop(self) -> Loop:
-        program, goal, labels = self.program, self.goal, self.effects.labels
+        program, goal, used = self.program, self.goal, self.effects.forms
         program.prologue.append("store, done = stepper.store, stepper.steps")
         program.prologue += ["fields, marks = stepper.log.fields, stepper.log.marks"] * goal.records
         program.prologue.append("reserve, pick = store.reserve, stepper.choices.pick")
-        program.prologue += ["max_work = store.max_work"] * ("while" in labels)
+        program.prologue += ["max_work = store.max_work"] * (forms.WHILE in used)
         with program.block("for step in range(done + 1, last_step + 1)"):
             for invariant in goal.invariants:
                 program.line(f"if not {self.condition(invariant).text}: return")
             if goal.until is not False:
                 program.line(f"if {self.condition(goal.until).text}: return")
-            program.include(["draws, chose = 0, False"] * ("choose" in labels))
-            program.include(["taken = reserve"] * ("import" in labels))
+            program.include(["draws, chose = 0, False"] * (forms.CHOOSE in used))
+            program.include(["taken = reserve"] * (forms.IMPORT in used))
             program.include(["updates = []"] * goal.records)
             self.finish([self.tuning.rule], {})
         names = {symbol: self.variable_read(symbol).text for symbol in self._written}
@@ -329,15 +342,6 @@ class LoopEmitter(RuleEmitter):
         program.prologue.append(f"stepper.unsaved = {save}, {self.call(sys._getframe)}")
         program.load_constants()
         return Loop(program.function("stepper, cx, last_step"), self.analysis.assumptions)
-
-
-def _may_compile(item: Item) -> bool:
-    """Told before any code is emitted, so that a step is not half evaluated in vain."""
-    if isinstance(item, Tree) and item.label in TERM_LISTS:
-        return has_plain_target(item)
-    if isinstance(item, Tree):
-        return item.label not in ("new_func", "raise", "unquote")
-    return isinstance(item, Branches)
 
 
 def _save(names: dict[Symbol, str], tuning: Tuning, store: Store, frame: FrameType) -> int:

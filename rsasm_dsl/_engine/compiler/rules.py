@@ -7,13 +7,13 @@ from typing import Any
 
 from ..._syntax.code import Symbol
 from ..._syntax.operator import Operator
-from ..._syntax.shapes import TERM_LISTS, listed, target
+from ..._syntax.shapes import listed, target
 from ..._syntax.sorts import instance_of
 from ..._trees.tree import Tree
 from ..._values.atoms import Fresh
 from ..._values.stack import deep
 from .analysis import FEWEST_FOR_TABLE, Analysis, Branches, Cold, Item, has_plain_target
-from .program import CONSTANT, GIVE_UP, Unsupported
+from .program import CONSTANT, Unsupported
 from .terms import TermEmitter, Value
 
 Body = Callable[[Sequence[Tree]], None]
@@ -41,9 +41,6 @@ class RuleEmitter(TermEmitter):
 
     def fresh_value(self) -> str:
         raise NotImplementedError
-
-    def in_rounds(self, tree: Tree) -> None:
-        raise Unsupported
 
     def leave(self, item: Item, *, for_good: bool) -> None:
         """Emit what stands for a rule that is not compiled here."""
@@ -80,44 +77,61 @@ class RuleEmitter(TermEmitter):
             self.program.include(lines)
 
     def _rule(self, tree: Tree, body: Body) -> None:
-        program, label, children = self.program, tree.label, tree.children
-        values = [child.value for child in children]
-        if label in TERM_LISTS and has_plain_target(tree):
-            self._assignment(tree)
-        elif label == "assert":
-            program.line(f"if not {self.condition(values[0]).text}: {GIVE_UP}")
-        elif label == "let":
-            value = self.term(values[1])
-            with self.bound(values[0], value._replace(text=program.temporary(value.text), depth=0)):
-                body(children[2:])
-        elif label == "import":
-            value = Value(program.temporary(self.fresh_value()), instance_of(Fresh), True)
-            with self.bound(values[0], value):
-                body(children[1:])
-        elif label == "forall":
-            with self.each(values[0], self.needed(values[1]), values[2]):
-                body(children[3:])
-        elif label == "choose":
-            candidates, chosen = self.pick(lambda: self.fitting(values[0], values[1], values[2]))
-            with program.block(f"if {candidates}"), self.bound(values[0], chosen):
-                body(children[3:4])
-            self._otherwise(children[4:], body)
-        elif label in ("seq", "while"):
-            self.in_rounds(tree)
-        else:
+        """A form without a method `do_label` is left to the interpreter."""
+        emit = getattr(self, f"do_{tree.label}", None)
+        if emit is None:
             raise Unsupported
+        emit(tree, body)
 
-    def _assignment(self, tree: Tree) -> None:
-        symbol, arguments = target(tree)
+    def do_update(self, tree: Tree, body: Body) -> None:
+        symbol, key = self._target(tree)
+        self.assign(
+            symbol, key, self.of_sort(self.term(tree.children[2].value), symbol._sort), tree
+        )
+
+    def do_partial(self, tree: Tree, body: Body) -> None:
+        symbol, key = self._target(tree)
+        operands = [self.needed(operand) for operand in listed(tree.children[3])]
+        self.share(symbol, key, tree.children[1].value, operands, tree)
+
+    def _target(self, assignment: Tree) -> tuple[Symbol, Value]:
+        if not has_plain_target(assignment):
+            raise Unsupported
+        symbol, arguments = target(assignment)
         key = self.key(symbol, [self.term(argument, needed=True) for argument in arguments])
         if arguments and not symbol.arity:
-            self.named(key)
-        if tree.label == "update":
-            value = self.of_sort(self.term(tree.children[2].value), symbol._sort)
-            self.assign(symbol, key, value, tree)
-        else:
-            operands = [self.needed(operand) for operand in listed(tree.children[3])]
-            self.share(symbol, key, tree.children[1].value, operands, tree)
+            self.named(key)  # the empty tuple, but its term may fail
+        return symbol, key
+
+    def do_assert(self, tree: Tree, body: Body) -> None:
+        self.program.give_up_if(f"not {self.condition(tree.children[0].value).text}")
+
+    def do_let(self, tree: Tree, body: Body) -> None:
+        variable, term, rule = tree.children
+        value = self.term(term.value)
+        kept = value._replace(text=self.program.temporary(value.text), depth=0)
+        with self.bound(variable.value, kept):
+            body([rule])
+
+    def do_import(self, tree: Tree, body: Body) -> None:
+        variable, rule = tree.children
+        value = Value(self.program.temporary(self.fresh_value()), instance_of(Fresh), True)
+        with self.bound(variable.value, value):
+            body([rule])
+
+    def do_forall(self, tree: Tree, body: Body) -> None:
+        variable, domain, guard, rule = tree.children
+        with self.each(variable.value, self.needed(domain.value), guard.value):
+            body([rule])
+
+    def do_choose(self, tree: Tree, body: Body) -> None:
+        variable, domain, guard, rule, otherwise = tree.children
+        candidates, chosen = self.pick(
+            lambda: self.fitting(variable.value, domain.value, guard.value)
+        )
+        with self.program.block(f"if {candidates}"), self.bound(variable.value, chosen):
+            body([rule])
+        self._otherwise([otherwise], body)
 
     def _otherwise(self, rules: Sequence[Tree], body: Body) -> None:
         with self.program.aside() as lines:

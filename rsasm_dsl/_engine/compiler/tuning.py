@@ -13,14 +13,15 @@ from operator import itemgetter
 from typing import Any
 
 from ..._background.term_operators import EQUAL
+from ..._syntax import forms
 from ..._syntax.checking import check_rule
 from ..._syntax.code import Code, Symbol, make_code, make_symbol
+from ..._syntax.forms import form_of, wrapped
 from ..._syntax.inference import sort_of
 from ..._syntax.names import part_index
 from ..._syntax.operator import Operator
 from ..._syntax.quoting import fill, hole_term
 from ..._syntax.scope import binding, facts, is_hole, mapped, walk
-from ..._syntax.shapes import LISTS, RULE_LABELS, rule_tree, wrapped
 from ..._syntax.signature import Signature, signature_of
 from ..._syntax.sorts import ANY, INT, Sort, admits, instance_of, overlaps, union, widened
 from ..._trees.tree import Path, Tree, replace_at, subtree_at, with_children, with_name
@@ -92,7 +93,7 @@ class _Variant:
     def assignment(self) -> Tree:
         operator = Operator(f"tune {self.number}", self._written, lambda _: ANY, strict=False)
         new = make_code("call", (self.part.state, _STEP, *self.holes), operator)
-        return rule_tree("update", (self.part.state, (), new))
+        return forms.UPDATE.of(self.part.state, (), new)
 
     def instance(self, values: tuple[Any, ...]) -> Tree:
         """What the quote evaluates to."""
@@ -174,7 +175,7 @@ class _Part:
         number, rule = _field(self.state, 0, INT), present
         for variant in self.variants:
             test = make_code(EQUAL.form, (number, variant.number), EQUAL)
-            rule = rule_tree("if", (test, variant.rule, rule))
+            rule = forms.IF.of(test, variant.rule, rule)
         for node in walk(rule):
             node._memo.heat += 1  # they have not run in this form, but are not cold
         return rule
@@ -197,19 +198,16 @@ class Tuning:
             self.rule = wrapped(self._translated(self.rule, True))
 
     def _nested_rules(self, tree: Tree) -> list[int]:
-        if self._analysis.is_cold(tree):
-            return []
-        children = enumerate(tree.children)
-        return [i for i, child in children if tree.label in LISTS or child.label == "rule"]
+        return [] if self._analysis.is_cold(tree) else list(form_of(tree).rule_positions(tree))
 
     @deep
     def _find_writers(self, tree: Tree, self_tree: Tree) -> None:
-        if tree.label == "update" and id(tree) not in self._writers:
+        if form_of(tree) is forms.UPDATE and id(tree) not in self._writers:
             try:
                 self._add_writer(tree, self_tree)
             except (Fault, Unsupported):
                 return
-        elif tree.label not in ("seq", "while"):  # there, a later part would see the write
+        elif "rounds" not in form_of(tree).traits:  # there, a later part would see the write
             for index in self._nested_rules(tree):
                 self._find_writers(tree.children[index], self_tree)
 
@@ -223,7 +221,7 @@ class Tuning:
         present = subtree_at(self_tree, path)
         if not isinstance(body, Tree) or facts(body).names or facts(present).names:
             raise Unsupported
-        if present.label not in RULE_LABELS - {"rule"}:
+        if form_of(present) in (forms.NO_FORM, forms.WRAPPER):
             raise Unsupported
         if form == "const":  # not a template, and not yet checked
             check_rule(body, signature_of(self_tree))
@@ -242,7 +240,7 @@ class Tuning:
         elif nested := self._nested_rules(tree):
             children = list(tree.children)
             for index in nested:
-                inside = may_write and tree.label not in ("seq", "while")
+                inside = may_write and "rounds" not in form_of(tree).traits
                 children[index] = self._translated(children[index], inside)
             new = with_children(tree, tuple(children))
             new._memo.heat = tree._memo.heat

@@ -5,7 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, TypeGuard, TypeVar
 
-from ..._syntax.code import SELF_SYMBOL, Code, Symbol, constant, make_code, make_symbol
+from ..._syntax.code import (
+    ARITIES,
+    QUANTIFIERS,
+    SELF_SYMBOL,
+    Code,
+    Symbol,
+    constant,
+    make_code,
+    make_symbol,
+)
 from ..._syntax.inference import key_sort
 from ..._syntax.operator import Operator
 from ..._syntax.shapes import is_variable
@@ -22,13 +31,6 @@ SYNTAX_KINDS = frozenset(
     | {"term", "apply", "const", "variable", "symbol", "self", "sort"}
 )
 
-_QUANTIFIER_ARITIES = {"the": 3, "exists": 3, "all": 3, "sum": 3, "set": 4}
-_FORM_ARITIES = {
-    **dict.fromkeys(["self.rule", "self.signature"], 0),
-    **dict.fromkeys(["keys", "part", "quote", "raise", "unquote"], 1),
-    "cond": 3,
-    **_QUANTIFIER_ARITIES,
-}
 _SORT_ARITIES = {"any": 0, "sequence": 1, "set": 1, "code": 1, "map": 2}
 _LARGEST_ARITY = 1_000_000
 
@@ -113,11 +115,11 @@ def _can_apply(operator: Operator, count: int) -> bool:
 def _has_form(form: str, args: list[Any]) -> bool:
     if form in ("read", "tuple"):
         return bool(args) and _are_terms(args)
-    if _FORM_ARITIES.get(form) != len(args):
+    if ARITIES.get(form) != len(args):
         return False
     if form == "quote" and isinstance(args[0], Tree):
         return True
-    return _are_terms(args) and (form not in _QUANTIFIER_ARITIES or is_variable(args[0]))
+    return _are_terms(args) and (form not in QUANTIFIERS or is_variable(args[0]))
 
 
 def _symbol(declaration: list[Any], line: Source | None) -> Symbol | None:
