@@ -2,7 +2,7 @@
 
 import nox
 
-nox.options.sessions = ["tests", "lint", "types", "docs", "package"]
+nox.options.sessions = ["tests", "slow", "lint", "types", "docs", "package"]
 nox.options.default_venv_backend = "venv"
 
 
@@ -11,6 +11,13 @@ def tests(session):
     """Run the tests, on each supported Python that is installed."""
     session.install("-e", ".[test]")
     session.run("pytest", *session.posargs)
+
+
+@nox.session(python=["3.11", "3.12", "3.13"])
+def slow(session):
+    """Run the tests at the size limits and the long random runs, on all cores."""
+    session.install("-e", ".[test]", "pytest-xdist")
+    session.run("pytest", "-m", "slow", "-n", "auto", *session.posargs)
 
 
 @nox.session
@@ -48,14 +55,14 @@ def package(session):
 def browser(session):
     """Drive the HTML report in headless Chromium, which must be on the PATH."""
     session.install("-e", ".[browser,test]")
-    session.run("pytest", "tests/rendering/browser", *session.posargs)
+    session.run("pytest", "tests/views/browser", *session.posargs)
 
 
 @nox.session
 def exports(session):
     """Compile the LaTeX and render the DOT; needs pdflatex, pdftotext and dot on the PATH."""
     session.install("-e", ".[test]")
-    session.run("pytest", "tests/rendering/exports", *session.posargs)
+    session.run("pytest", "tests/views/exports", *session.posargs)
 
 
 @nox.session

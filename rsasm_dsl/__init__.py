@@ -31,6 +31,7 @@ from ._values.errors import (
     MalformedRuleError,
     RsasmError,
 )
+from ._views import displays as _displays
 
 __all__ = [
     "ALL",
@@ -91,6 +92,8 @@ __all__ = [
     "unquote",
     "views",
 ]
+
+_displays.attach()
 
 for _name in __all__:
     if _name.endswith("Error"):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from .._syntax.operator import Operator
 from .._syntax.sorts import instance_of
 from .._values.atoms import Value
-from .._values.text import write
+from .._values.text import write, write_by_class
 from .registry import register
 
 
@@ -16,12 +16,13 @@ class Keyword(NamedTuple):
     name: str
     value: Value
 
-    def _write(self, out: list[str]) -> None:
-        out.append(f"{self.name}=")
-        write(self.value, out)
+
+@write_by_class.register(Keyword)
+def _write(keyword: Keyword, out: list[str]) -> None:
+    out.append(f"{keyword.name}=")
+    write(keyword.value, out)
 
 
-Keyword._writes_itself = True  # type: ignore[attr-defined]
 KEYWORD_SORT = instance_of(Keyword)
 KEYWORD = register(Operator("keyword", Keyword, lambda _: KEYWORD_SORT, "{}={}"))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Iterator
 
-from .._exploration.exploration import Exploration, search_of
+from .._exploration.exploration import Exploration, new_search
 from .._runtime.progress import in_portions
 from .console import say, shows_progress
 from .failures import Status, failure_from
@@ -47,7 +47,7 @@ def execute(options: argparse.Namespace) -> Status:
     machine = load_machine(options.file)
     given = input_rules(machine, options.settings)
     inputs = [input_rules(machine, settings, is_input=True) for settings in options.inputs]
-    search, is_interrupted = search_of(machine, given, inputs, options.max_states, "raise"), False
+    search, is_interrupted = new_search(machine, given, inputs, options.max_states, "raise"), False
     try:
         if shows_progress():
             in_portions(search.expand_up_to, lambda: search.expanded, None, "state", transient=True)
@@ -58,9 +58,9 @@ def execute(options: argparse.Namespace) -> Status:
         is_interrupted = True
     found = Exploration(search)
     if options.dot is not None:
-        from .. import views
+        from .._views.exports import dot
 
-        write_text(options.dot, views.dot(found))
+        write_text(options.dot, dot(found))
     say(_lines(found))
     if is_interrupted:
         raise KeyboardInterrupt

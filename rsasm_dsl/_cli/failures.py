@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 
 from .._runtime.saving.errors import SavedRunError
-from .._values.errors import ClashError, InvariantError, RsasmError
+from .._values.errors import ClashError, InvariantError, RsasmError, details
 
 
 class Status(IntEnum):
@@ -44,8 +44,9 @@ def failure_from(error: Failure | RsasmError | KeyboardInterrupt) -> Failure:
         return error
     if isinstance(error, KeyboardInterrupt):
         return Failure(Status.INTERRUPTED, "interrupted")
-    if error._source is not None and error._source.file in _launchers():
-        error._source = None
+    known = details(error)
+    if known.source is not None and known.source.file in _launchers():
+        known.source = None
     return Failure(_STATUSES.get(type(error), Status.FAILED_STEP), str(error))
 
 

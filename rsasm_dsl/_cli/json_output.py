@@ -8,7 +8,7 @@ from enum import Enum
 from typing import Any
 
 from .._runtime.readers import entries, value_text
-from .._runtime.run import Run
+from .._runtime.run import Run, snapshot_of
 from .._runtime.step import Step, Update
 from .._syntax.code import SELF_SYMBOL
 from .._syntax.printing import rule_text
@@ -22,13 +22,14 @@ _LONGEST_BITS = 14_000  # past this, Python refuses to write an int in decimal
 
 
 def run_json(run: Run) -> dict[str, Any]:
-    store = run._store
+    snapshot = snapshot_of(run)
+    store = snapshot.store
     state = {
         name: plain(tuple(entries(store, symbol)) if symbol.arity else store.read(symbol, ()))
         for name, symbol in run.signature.items()
         if symbol is not SELF_SYMBOL
     }
-    head = {"machine": run._machine.name, "steps": run.steps, "halted": run.halted}
+    head = {"machine": snapshot.machine.name, "steps": run.steps, "halted": run.halted}
     return {**head, "state": state, "rule": str(run.rule)}
 
 

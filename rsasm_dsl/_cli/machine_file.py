@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from .._runtime.machine import Machine
-from .._values.errors import RsasmError
+from .._values.errors import RsasmError, details
 from .._values.source import Source, is_ours
 from .failures import Failure, Status, accessing
 
@@ -100,8 +100,8 @@ def _as_a_script(path: str) -> Iterator[None]:
 def _described(error: BaseException) -> str:
     source, remedy = _users_line(error), ""
     if isinstance(error, RsasmError):
-        source, remedy = error._source or source, error._remedy
-        problem = f"{type(error).__name__}: {error._problem}"
+        source, remedy = details(error).source or source, details(error).remedy
+        problem = f"{type(error).__name__}: {details(error).problem}"
     elif isinstance(error, SyntaxError):
         if error.filename and error.lineno:
             source = Source(error.filename, error.lineno)

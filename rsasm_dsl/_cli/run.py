@@ -12,9 +12,10 @@ from typing import Any
 
 from .._runtime.machine import Machine
 from .._runtime.progress import in_portions
-from .._runtime.run import Run
+from .._runtime.readers import state_lines, store_of
+from .._runtime.run import Run, snapshot_of
 from .._runtime.saving.errors import SavedRunError
-from .._runtime.saving.snapshot import file_content
+from .._runtime.saving.whole_run import file_content
 from .._values.errors import RsasmError
 from .._values.text import plural
 from .console import complain, say, shows_progress
@@ -59,7 +60,7 @@ def execute(options: argparse.Namespace) -> Status:
         with contextlib.redirect_stdout(sys.stderr if options.json else sys.stdout):
             run = _start(machine, options)
             if options.save is not None:  # a run that cannot be saved is not worth waiting for
-                file_content(machine, run._snapshot())
+                file_content(snapshot_of(run))
             _advance(run, options.steps)
     except SavedRunError:
         raise
@@ -96,11 +97,11 @@ def _start(machine: Machine, options: argparse.Namespace) -> Run:
         return machine.start(*given, seed=options.seed or 0, record=record)
     with accessing("read", options.resume):
         run = machine.load(options.resume, record=record)
-    if options.seed in (None, run._position().seed):
+    snapshot = snapshot_of(run)
+    if options.seed in (None, snapshot.position.seed):
         return run
-    reseeded = machine.resume(run.state, seed=options.seed, record=record)
-    reseeded._stepper.reported = run._stepper.reported
-    return reseeded
+    position = snapshot.position._replace(seed=options.seed)
+    return Run(snapshot._replace(position=position, halted=False), record, "auto")
 
 
 def _advance(run: Run, most: int | None) -> None:
@@ -125,9 +126,9 @@ def _write(path: str, writer: Callable[[str], None]) -> None:
 
 
 def _write_html(run: Run, path: str) -> None:
-    from .. import views
+    from .._views.exports import html
 
-    write_text(path, views.html(run))
+    write_text(path, html(run))
 
 
 def _attempt(action: Callable[[], None]) -> Failure | None:
@@ -149,6 +150,6 @@ def _output(run: Run, stop: Failure | None, options: argparse.Namespace) -> Iter
     if options.trace and run.trace:
         yield from map(str, run.trace)
         yield ""
-    yield from run._lines()
+    yield from state_lines(store_of(run))
     ending = "stopped" if stop is not None else "halted" if run.halted else "paused"
     yield f"{ending} after {plural(run.steps, 'step')}"

@@ -7,9 +7,8 @@ import ast
 import difflib
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-from .._dsl.declarations import function_of
+from .._dsl.declarations import Table, function_of
 from .._dsl.forms import FORALL
 from .._dsl.rules import Rule
 from .._dsl.terms import const
@@ -19,7 +18,10 @@ from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.inference import key_sort
 from .._syntax.signature import declaration_text
 from .._syntax.sorts import Sort, admits, set_of
+from .._values.atoms import Value
+from .._values.containers import FrozenMap, key_set
 from .._values.errors import Fault
+from .._values.sameness import Key, key_of, value_of
 from .._values.text import brief, shorten
 from .failures import Failure, Status
 from .literals import Misfit, parse, value_from
@@ -42,7 +44,7 @@ def input_rules(machine: Machine, settings: Sequence[str], *, is_input: bool = F
     """The `given` of a run, where a later setting replaces an earlier one; or one input."""
     flag = "--input" if is_input else "--set"
     signature = machine.signature
-    tables: dict[Symbol, dict[Any, Any]] = {}
+    tables: dict[Symbol, dict[Key, Value]] = {}
     replaced: dict[Symbol, None] = {}
     for setting in settings:
         symbol = None
@@ -55,10 +57,10 @@ def input_rules(machine: Machine, settings: Sequence[str], *, is_input: bool = F
                 entries = _whole_table(symbol, text, signature)
             else:
                 place = value_from(key or "()", key_sort(symbol), signature)
-                entries = {place: value_from(text, symbol._sort, signature)}
+                entries = {key_of(place): value_from(text, symbol._sort, signature)}
             for place in entries:
-                if not is_key(symbol, place):
-                    raise Fault(f"{brief(place)} is no key: an argument is undef")
+                if not is_key(symbol, value_of(place)):
+                    raise Fault(f"{brief(value_of(place))} is no key: an argument is undef")
                 if is_input and place in tables.get(symbol, ()):
                     raise Fault("one alternative sets it twice", "repeat --input for each one")
             tables.setdefault(symbol, {}).update(entries)
@@ -66,9 +68,7 @@ def input_rules(machine: Machine, settings: Sequence[str], *, is_input: bool = F
             raise _refusal(f"{flag} {setting}", Fault(str(misfit)), symbol) from None
         except Fault as fault:
             raise _refusal(f"{flag} {setting}", fault, symbol) from None
-    rules = [function_of(symbol).given(entries) for symbol, entries in tables.items()]
-    for table in rules:
-        table._source = None  # type: ignore[attr-defined]  # or it would be the launcher's line
+    rules: list[Rule] = [Table(symbol, FrozenMap(table), None) for symbol, table in tables.items()]
     return rules + [_clear_others(symbol, tables[symbol]) for symbol in replaced]
 
 
@@ -109,19 +109,19 @@ def _value_text(text: str, before_sign: str) -> str:
     return text.lstrip() if before_sign.isspace() else text
 
 
-def _whole_table(symbol: Symbol, text: str, signature: Signature) -> dict[Any, Any]:
+def _whole_table(symbol: Symbol, text: str, signature: Signature) -> dict[Key, Value]:
     keys, node = key_sort(symbol), parse(text)
     if admits(symbol._sort, True) and isinstance(node, (ast.Set, ast.List)):
-        return dict.fromkeys(value_from(text, set_of(keys), signature), True)
+        return dict.fromkeys(map(key_of, value_from(text, set_of(keys), signature)), True)
     if not isinstance(node, ast.Dict):
         raise Fault(
             f"{symbol} is a function, and this is not a table",
             f"write '{symbol}={{KEY: VALUE, ...}}' or '{symbol}[KEY]=VALUE', in quotes",
         )
-    return dict(value_from(text, Sort("map", (keys, symbol._sort)), signature))
+    return dict(value_from(text, Sort("map", (keys, symbol._sort)), signature).entries)
 
 
-def _clear_others(symbol: Symbol, entries: dict[Any, Any]) -> Rule:
-    function, kept = function_of(symbol), const(frozenset(entries))
+def _clear_others(symbol: Symbol, entries: dict[Key, Value]) -> Rule:
+    function, kept = function_of(symbol), const(key_set(entries))
     others = FORALL(function.keys() - kept)
     return others.DO(lambda key: function[key] << const(symbol._default))

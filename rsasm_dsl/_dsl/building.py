@@ -10,7 +10,7 @@ from typing import Any
 
 from .._syntax.annotations import is_type, listed_values
 from .._syntax.checking import check_node
-from .._syntax.code import Code, constant, make_code
+from .._syntax.code import Code, Dropped, constant, make_code
 from .._syntax.inference import domain_sort, sort_of
 from .._syntax.operator import Operator
 from .._syntax.scope import facts, variable_name
@@ -38,6 +38,10 @@ class TermBase(NotAValue):
             "only a tuple or a list can hold terms; build a map with op.put, a set with SET, "
             "and anything else in a @background function",
         )
+
+
+def code_of(term: TermBase) -> Dropped:
+    return term._code
 
 
 @deep

@@ -21,7 +21,7 @@ from .._values.entry import public, whole_number
 from .._values.errors import Fault, build_error
 from .._values.freezing import NotAValue, freeze
 from .._values.sameness import value_of
-from .._values.source import caller
+from .._values.source import Source, caller
 from .._values.text import brief
 from . import traps
 from .building import checked_rule, form_term, holds_terms
@@ -195,7 +195,7 @@ class Func(NotAValue, Generic[*Ts]):
                 "for a relation, write f.given(dict.fromkeys(rows, True))",
             )
         if isinstance(self._code, Symbol) and not holds_terms(list(mapping.values())):
-            return Table(self._code, freeze(mapping))
+            return Table(self._code, freeze(mapping), caller())
         rules = [location(self._code, key) << value for key, value in mapping.items()]
         return rule_of(checked_rule(forms.PAR.of(*trees_of(rules), source=caller())))
 
@@ -228,12 +228,17 @@ def function_of(code: Any) -> UntypedFunc:
     return function
 
 
+def symbol_of(thing: object) -> Any:
+    """That of a `Var` or a `Func`; anything else as it is."""
+    return thing._code if isinstance(thing, (Var, Func)) else thing
+
+
 class Table(Rule):
     """`f.given(...)`: a PAR of assignments, which is only built if someone asks for its tree."""
 
     __slots__ = ("_entries", "_source", "_symbol")
 
-    def __init__(self, symbol: Symbol, entries: FrozenMap) -> None:
+    def __init__(self, symbol: Symbol, entries: FrozenMap, source: Source | None) -> None:
         keys = key_sort(symbol)
         for key, value in zip(
             map(value_of, entries.entries), entries.entries.values(), strict=True
@@ -247,7 +252,7 @@ class Table(Rule):
             if not admits(symbol._sort, value):
                 fault = Fault(f"a value of {symbol} must be {symbol._sort}, not {brief(value)}")
                 raise about(fault, symbol._sort, value)
-        self._symbol, self._entries, self._source = symbol, entries, caller()
+        self._symbol, self._entries, self._source = symbol, entries, source
 
     @property
     def _tree(self) -> Tree:

@@ -47,11 +47,6 @@ class Rule(NotAValue):
     def __repr__(self) -> str:
         return rule_text(self._tree)
 
-    def _repr_html_(self) -> str:
-        from .._views.notebook import rule_html
-
-        return rule_html(self)
-
     def __reduce__(self) -> tuple[Any, ...]:
         return rule_of, (self._tree,)
 
@@ -63,6 +58,10 @@ def rule_of(tree: Tree) -> Rule:
     rule = Rule()
     rule._built = tree
     return rule
+
+
+def tree_of(rule: Rule) -> Tree:
+    return rule._tree
 
 
 @traps.refusing(traps.UNFINISHED)

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterator, Sequence
 
 from .._background.shared_operators import EXTENDS
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.namesakes import about
-from .._syntax.operator import Operator
+from .._syntax.operator import Operator, Sharing
 from .._syntax.sorts import ANY, admits
 from .._trees.node import describe_path
 from .._trees.tree import Path, Tree, replace_at, subtree_at, with_children, with_name
-from .._values.atoms import undef
+from .._values.atoms import Value, undef
 from .._values.entry import is_interruption
-from .._values.errors import ClashError, EvaluationError, Fault, RsasmError
-from .._values.sameness import same
+from .._values.errors import ClashError, EvaluationError, Fault, RsasmError, details
+from .._values.sameness import Key, same
 from .._values.stack import deep
 from .._values.text import brief
 from .failures import operator_fault
@@ -23,43 +22,36 @@ from .store import Store, location_text
 from .updates import Change, Update, origin
 
 
-def _in_order(old: Any, *updates: Update) -> Any:
+def _in_order(old: Value, *updates: Update) -> Value:
     for update in updates:
-        old = _edited(old, [update], len(update[2]))
+        old = _edited(old, [update], len(update.path))
     return old
 
 
+def _of_seq(name: str) -> Operator:
+    return IN_ORDER if name == IN_ORDER.name else BECOMES
+
+
 IN_ORDER = Operator("in_order", _in_order, lambda _: ANY)
-"""The shared updates that a SEQ made of one location. Its operands are those updates."""
-IN_ORDER.recipe = lambda _: (_in_order_again, ())
-
-
-def _in_order_again() -> Operator:
-    return IN_ORDER
-
-
+"""The shared updates that a SEQ made of one location or node. Its operands are those updates."""
 BECOMES = Operator("becomes", lambda _, new: new, lambda _: ANY)
 """What a SEQ made of a node by shared updates of several kinds. It merges with no other."""
-BECOMES.recipe = lambda _: (_becomes_again, ())
-
-
-def _becomes_again() -> Operator:
-    return BECOMES
+IN_ORDER.recipe = BECOMES.recipe = lambda operator: (_of_seq, (operator.name,))
 
 
 class Conflict(Exception):
     """Two updates that cannot be merged, each with the value that it leads to."""
 
-    def __init__(self, first: Update, second: Update, remedy: str, result: Any = undef) -> None:
+    def __init__(self, first: Update, second: Update, remedy: str, result: Value = undef) -> None:
         self.updates = first, second
         self.remedy = remedy
         self.result = result
 
 
 def collapse(updates: Sequence[Update], store: Store) -> list[Change]:
-    groups: dict[tuple[str, Any], list[Update]] = {}
+    groups: dict[tuple[str, Key], list[Update]] = {}
     for update in updates:
-        groups.setdefault((update[0].name, update[1]), []).append(update)
+        groups.setdefault((update.symbol.name, update.key), []).append(update)
     changes: list[Change] = []
     for (name, key), group in groups.items():
         symbol, _, path, operator, new, _ = group[0]
@@ -72,11 +64,11 @@ def collapse(updates: Sequence[Update], store: Store) -> list[Change]:
         differs = old is not new and ((bool(path) and len(group) == 1) or not same(old, new))
         if not differs and symbol is SELF_SYMBOL:
             new = old  # keeps its source lines and its compiled code
-        changes.append((symbol, key, old, new, differs, group))
+        changes.append(Change(symbol, key, old, new, differs, group))
     return changes
 
 
-def collapsed(old: Any, group: Sequence[Update]) -> Any:
+def collapsed(old: Value, group: Sequence[Update]) -> Value:
     """The value after all these updates of one location."""
     symbol, key, path, operator, value, rule = group[0]
     if len(group) == 1 and path:
@@ -90,7 +82,7 @@ def collapsed(old: Any, group: Sequence[Update]) -> Any:
     return new
 
 
-def wrong_value(symbol: Symbol, key: Any, value: Any) -> Fault:
+def wrong_value(symbol: Symbol, key: Key, value: Value) -> Fault:
     fault = Fault(
         f"{location_text(symbol, key)} must be {symbol._sort}, but would become {brief(value)}",
         f"give it a value of that type, or change the declaration of {symbol}",
@@ -99,19 +91,19 @@ def wrong_value(symbol: Symbol, key: Any, value: Any) -> Fault:
 
 
 @deep
-def _merged(old: Any, group: Sequence[Update], depth: int) -> Any:
+def _merged(old: Value, group: Sequence[Update], depth: int) -> Value:
     """The new value of the node at `depth` on the path that all these updates share."""
-    assigned = [u for u in group if len(u[2]) == depth and u[3] is None]
+    assigned = [u for u in group if len(u.path) == depth and u.operator is None]
     if not assigned:
         return _edited(old, group, depth)
     first = assigned[0]
     for other in assigned[1:]:
-        if not same(first[4], other[4]):
+        if not same(first.value, other.value):
             raise Conflict(first, other, "guard them so that one fires, or use op or SEQ")
     if len(assigned) < len(group):
-        others = [u for u in group if len(u[2]) > depth or u[3] is not None]
-        _expect_agreement(first, first[4], old, others, depth)
-    return _kept(old, first[4]) if depth else first[4]
+        others = [u for u in group if len(u.path) > depth or u.operator is not None]
+        _expect_agreement(first, first.value, old, others, depth)
+    return _kept(old, first.value) if depth else first.value
 
 
 def _kept(old: Tree, new: Tree) -> Tree:
@@ -122,18 +114,18 @@ def _kept(old: Tree, new: Tree) -> Tree:
 def _below(group: Sequence[Update], depth: int) -> dict[int, list[Update]]:
     by_child: dict[int, list[Update]] = {}
     for update in group:
-        if len(update[2]) > depth:
-            by_child.setdefault(update[2][depth], []).append(update)
+        if len(update.path) > depth:
+            by_child.setdefault(update.path[depth], []).append(update)
     return by_child
 
 
-def _edited(old: Any, group: Sequence[Update], depth: int) -> Any:
+def _edited(old: Value, group: Sequence[Update], depth: int) -> Value:
     """The node after the updates below it, and then the shared updates of the node itself."""
-    shared, below = [u for u in group if len(u[2]) == depth], _below(group, depth)
+    shared, below = [u for u in group if len(u.path) == depth], _below(group, depth)
     new = old
     if below:
         for update in shared:
-            if update[3] not in EXTENDS:
+            if update.operator not in EXTENDS:
                 remedy = "only an extend of a node merges with an update below it: use SEQ"
                 raise Conflict(update, next(iter(below.values()))[0], remedy)
         children, is_edited = list(old.children), False
@@ -144,14 +136,14 @@ def _edited(old: Any, group: Sequence[Update], depth: int) -> Any:
     if not shared:
         return new
     new = _shared_result(new, shared)
-    if depth and shared[0][3] not in EXTENDS:
+    if depth and shared[0].operator not in EXTENDS:
         if not isinstance(new, Tree):
-            raise _failure(not_a_tree(new), shared[0][5])
+            raise _failure(not_a_tree(new), shared[0].rule)
         return _kept(old, with_name(new, old.name or new.name))
     return new
 
 
-def not_a_tree(value: Any) -> Fault:
+def not_a_tree(value: Value) -> Fault:
     return Fault(
         f"a node of a tree cannot become {brief(value)}, which is not a tree",
         "assign quote(rule), or a tree from trees.leaf or trees.label_hedge",
@@ -160,11 +152,11 @@ def not_a_tree(value: Any) -> Fault:
 
 @deep
 def _expect_agreement(
-    assignment: Update, value: Any, old: Any, others: Sequence[Update], depth: int
+    assignment: Update, value: Value, old: Value, others: Sequence[Update], depth: int
 ) -> None:
     """Where each of the other updates lands, the assigned value must hold what it gives."""
     remedy = "an assignment must agree with every other update of that location: drop one of them"
-    if any(len(update[2]) == depth for update in others):
+    if any(len(update.path) == depth for update in others):
         result = _merged(old, others, depth)
         if not same(value, result):
             raise Conflict(assignment, others[0], remedy, result)
@@ -180,38 +172,44 @@ def _expect_agreement(
 def members(updates: Sequence[Update]) -> Iterator[Update]:
     """The updates, with those that a SEQ bundled taken one by one."""
     for update in updates:
-        yield from update[4] if update[3] is IN_ORDER else (update,)
+        yield from update.value if update.operator is IN_ORDER else (update,)
 
 
-def _shared_result(old: Any, updates: Sequence[Update]) -> Any:
-    symbol, key, _, operator, operands, rule = updates[0]
-    assert operator is not None
+def _shared_result(old: Value, updates: Sequence[Update]) -> Value:
+    first = updates[0]
     if old is undef:
         fault = Fault(
-            f"{location_text(symbol, key)} is undef, so a shared update has nothing to start from",
+            f"{location_text(first.symbol, first.key)} is undef, "
+            "so a shared update has nothing to start from",
             "give it a value first, or declare one with init= or default=",
         )
-        raise _failure(fault, rule)
+        raise _failure(fault, first.rule)
     try:
-        if len(updates) == 1:
-            return operator.function(old, *operands)
-        return _merge(old, updates)
+        return _alone(old, first) if len(updates) == 1 else _merge(old, updates)
     except Conflict:
         raise
     except Exception as error:
-        if is_interruption(error) or (isinstance(error, RsasmError) and error._rule is not None):
+        if is_interruption(error) or (
+            isinstance(error, RsasmError) and details(error).rule is not None
+        ):
             raise
-        what = f"the shared update of {location_text(symbol, key)}"
+        what = f"the shared update of {location_text(first.symbol, first.key)}"
         culprit = _first_to_fail(old, updates)
-        fault = operator_fault(error, what, culprit[3], (old, *culprit[4]))
-        raise _failure(fault, culprit[5]) from fault.__cause__
+        operator, operands = culprit.call
+        fault = operator_fault(error, what, operator, (old, *operands))
+        raise _failure(fault, culprit.rule) from fault.__cause__
 
 
-def _first_to_fail(old: Any, updates: Sequence[Update]) -> Any:
+def _alone(old: Value, update: Update) -> Value:
+    operator, operands = update.call
+    return operator.function(old, *operands)
+
+
+def _first_to_fail(old: Value, updates: Sequence[Update]) -> Update:
     flat = list(members(updates))
     for update in flat if len(flat) > 1 else ():
         try:
-            update[3].function(old, *update[4])  # type: ignore[union-attr]
+            _alone(old, update)
         except Exception as error:
             if is_interruption(error):
                 raise
@@ -219,68 +217,74 @@ def _first_to_fail(old: Any, updates: Sequence[Update]) -> Any:
     return flat[0]
 
 
-def _merge(old: Any, updates: Sequence[Update]) -> Any:
-    bundles: list[list[Any]] = [list(members([update])) for update in updates]
-    first = bundles[0][0]
-    sharing = first[3].sharing
+def _merge(old: Value, updates: Sequence[Update]) -> Value:
+    bundles = [list(members([update])) for update in updates]
+    first, second = bundles[0][0], bundles[1][0]
     remedy = "their order would matter: put them in one SEQ, or guard them so that one fires"
-    demands: dict[Any, tuple[object, Update]] = {}
+    sharing = _sharing(first)
+    if sharing is None:
+        raise Conflict(second, first, remedy)
+    demands: dict[Hashable, tuple[object, Update]] = {}
     for bundle in bundles:
-        rival = bundles[1][0] if bundle is bundles[0] else first
+        rival = second if bundle is bundles[0] else first
         claims = []
         for update in bundle:
-            if not (sharing and update[3].sharing) or update[3].sharing.family != sharing.family:
+            own = _sharing(update)
+            if own is None or own.family != sharing.family:
                 raise Conflict(rival, update, remedy)
-            claims += [(slot, (d, update)) for slot, d in update[3].sharing.claims(old, update[4])]
+            claims += [(slot, (demand, update)) for slot, demand in own.claims(old, update.value)]
         for slot, (demand, update) in dict(claims).items() if sharing.overrides else claims:
             earlier, claimant = demands.setdefault(slot, (demand, update))
             if not same(earlier, demand):
                 is_own = any(claimant is member for member in bundle)
                 raise Conflict(rival if is_own else claimant, update, remedy)
-    return sharing.merge(old, [update[3:5] for update in in_merge_order(old, updates)])
+    return sharing.merge(old, [update.call for update in in_merge_order(old, updates)])
 
 
-def in_merge_order(old: Any, updates: Sequence[Update]) -> list[Any]:
+def _sharing(update: Update) -> Sharing | None:
+    return None if update.operator is None else update.operator.sharing
+
+
+def in_merge_order(old: Value, updates: Sequence[Update]) -> list[Update]:
     """Shared updates that collapse, so that to apply them one by one gives their collapse."""
-    flat: list[Any] = list(members(updates))
-    sharing = flat[0][3].sharing
-    if len(updates) == 1 or sharing.order is None:
+    flat = list(members(updates))
+    sharing = _sharing(flat[0])
+    if len(updates) == 1 or sharing is None or sharing.order is None:
         return flat
-    return [flat[index] for index in sharing.order(old, [update[3:5] for update in flat])]
+    return [flat[index] for index in sharing.order(old, [update.call for update in flat])]
 
 
 def _failure(fault: Fault, rule: Tree) -> EvaluationError:
     error = fault.to(EvaluationError, rule._source)
-    error._rule = rule
+    details(error).rule = rule
     return error
 
 
-def _clash(conflict: Conflict, old: Any, store: Store) -> ClashError:
+def _clash(conflict: Conflict, old: Value, store: Store) -> ClashError:
     first, second = conflict.updates
-    place = _place_text(first, old, min(first[2], second[2], key=len))
+    place = _place_text(first, old, min(first.path, second.path, key=len))
     lines = [f"two updates of {place} clash:"]
     for update in conflict.updates:
         lines.append(f"    {update_text(update, old)}  from {origin(update, store.self_tree)}")
-    if conflict.result is not undef and second[3] is not None:
+    if conflict.result is not undef and second.operator is not None:
         lines.append(f"    (the shared updates give {brief(conflict.result)})")
     error = ClashError("\n".join(lines), conflict.remedy)
-    error._is_placed = True
-    error._subject = str(first[0])
+    details(error).is_placed = True
+    details(error).subject = str(first.symbol)
     return error
 
 
-def _place_text(update: Update, old: Any, path: Path) -> str:
-    location = location_text(update[0], update[1])
+def _place_text(update: Update, old: Value, path: Path) -> str:
+    location = location_text(update.symbol, update.key)
     if not path:
         return location
     within = describe_path(old, path)
-    return within if update[0] is SELF_SYMBOL else f"{location} at {within}"
+    return within if update.symbol is SELF_SYMBOL else f"{location} at {within}"
 
 
-def update_text(update: Update, old: Any) -> str:
-    _, _, path, operator, value, _ = update
-    place = _place_text(update, old, path)
-    if operator is None:
-        return f"{place} := {brief(value)}"
-    calls = [f"{u[3]}({', '.join(map(brief, u[4]))})" for u in members([update])]
+def update_text(update: Update, old: Value) -> str:
+    place = _place_text(update, old, update.path)
+    if update.operator is None:
+        return f"{place} := {brief(update.value)}"
+    calls = [f"{u.operator}({', '.join(map(brief, u.value))})" for u in members([update])]
     return f"{place} <<= {', then '.join(calls[:4])}{', ...' * (len(calls) > 4)}"

@@ -15,12 +15,13 @@ from .._syntax.namesakes import about
 from .._syntax.operator import Operator
 from .._syntax.quoting import as_rule
 from .._syntax.shapes import takes_tuples
-from .._syntax.signature import Signature, entry_tree
+from .._syntax.signature import RULE_PATH, SIGNATURE_PATH, Signature, entry_tree
 from .._syntax.sorts import admits
 from .._trees.node import Node, node_at
 from .._trees.tree import Path, Tree, subtree_at, with_name
 from .._values.atoms import Fresh, undef
 from .._values.errors import Fault, MalformedRuleError
+from .._values.sameness import Key
 from .._values.source import Stamp
 from .._values.stack import deep
 from .._values.text import brief
@@ -30,11 +31,11 @@ from .store import Store, location_text
 from .updates import Update, stamped
 from .work import Work
 
-Place = tuple[Symbol, Any, Path]
+Place = tuple[Symbol, Key, Path]
 """A location, as its symbol and key, and the path to a sublocation of it."""
 
-RULE_PLACE: Place = (SELF_SYMBOL, (), (1,))
-SIGNATURE_PLACE: Place = (SELF_SYMBOL, (), (0,))
+RULE_PLACE: Place = (SELF_SYMBOL, (), RULE_PATH)
+SIGNATURE_PLACE: Place = (SELF_SYMBOL, (), SIGNATURE_PATH)
 
 
 class Context:
@@ -106,7 +107,7 @@ class Context:
             value = self._as_node(place, value, rule)
         elif type(value) not in symbol._value_types and not admits(symbol._sort, value):
             raise wrong_value(symbol, key, value)
-        self.updates.append((symbol, key, path, None, value, rule))
+        self.updates.append(Update(symbol, key, path, None, value, rule))
 
     def _as_node(self, place: Place, value: Any, rule: Tree) -> Tree:
         symbol, key, path = place
@@ -121,7 +122,7 @@ class Context:
         if old.label == "rule" and not form_of(parent).is_list:
             value = wrapped(value)
         name = old.name or value.name
-        if path[:1] == (0,):
+        if path[:1] == SIGNATURE_PATH:
             return with_name(value, name)
         return stamped(old, value, name, Stamp(self.step, rule._source))
 
@@ -134,13 +135,13 @@ class Context:
                 f"an operand of the shared update of {location_text(symbol, key)} is undef",
                 "guard the update with IF(operand != undef)",
             )
-        if symbol is SELF_SYMBOL and operator in EXTENDS and path[:1] == (1,):
+        if symbol is SELF_SYMBOL and operator in EXTENDS and path[:1] == RULE_PATH:
             operands = _stamp_all(operands, Stamp(self.step, rule._source))
-        self.updates.append((symbol, key, path, operator, operands, rule))
+        self.updates.append(Update(symbol, key, path, operator, operands, rule))
 
     def _writable(self, place: Place) -> Place:
-        symbol = place[0]
-        if place[1] is undef:
+        symbol, key, _ = place
+        if key is undef:
             raise Fault(
                 f"{symbol} is updated at an argument that is undef",
                 "guard the update with IF(argument != undef), or give the argument a value first",

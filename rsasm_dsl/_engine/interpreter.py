@@ -10,12 +10,13 @@ from .._syntax.forms import FORMS
 from .._syntax.shapes import listed, target
 from .._trees.tree import Tree
 from .._values.atoms import undef
-from .._values.errors import EvaluationError, Fault, LimitError, RsasmError
+from .._values.errors import EvaluationError, Fault, LimitError, RsasmError, details
 from .._values.stack import deep
 from .._values.text import brief
 from .context import Place
 from .sequencing import Rounds
 from .term_interpreter import TermInterpreter, Variables
+from .updates import Update
 
 
 class Interpreter(TermInterpreter):
@@ -118,7 +119,7 @@ class Interpreter(TermInterpreter):
         self.work.loops -= 1
         self.updates.extend(rounds.finish())
 
-    def updates_of(self, tree: Tree, variables: Variables) -> list[Any]:
+    def updates_of(self, tree: Tree, variables: Variables) -> list[Update]:
         outer, self.updates = self.updates, []
         self.rule(tree, variables)
         updates, self.updates = self.updates, outer
@@ -133,7 +134,7 @@ class Interpreter(TermInterpreter):
                 f"ASSERT failed{text and ': '}{text}\n"
                 f"  {brief(guard)} is false{self.values_read(guard, variables)}"
             )
-            error._subject = text or brief(guard)
+            details(error).subject = text or brief(guard)
             raise error
 
     def do_raise(self, tree: Tree, variables: Variables) -> None:
@@ -152,15 +153,15 @@ class Interpreter(TermInterpreter):
         try:
             self.rule(rule, {})
         except RsasmError as error:
-            error._raised_by = tree
+            details(error).raised_by = tree
             raise
         self.work.leave_raised()
 
 
 def blamed(error: RsasmError, tree: Tree) -> RsasmError:
-    if not error._is_placed:
-        error._rule = error._rule or tree
-        error._source = error._source or tree._source
+    known = details(error)
+    if not known.is_placed:
+        known.rule, known.source = known.rule or tree, known.source or tree._source
     return error
 
 

@@ -4,13 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
+from .sequencing import net_updates
+from .store import Table
 from .transition import Transition
-from .updates import FIELDS, Update
+from .updates import Update
 
-Entry = tuple[Sequence[Update], Sequence[Update], int]
-"""A step: the updates of its inputs and of its rule, and the reserve after it."""
+_FIELDS = len(Update._fields)
+
+
+class Entry(NamedTuple):
+    """A step: the updates of its inputs and of its rule, and the reserve after it."""
+
+    inputs: Sequence[Update]
+    updates: Sequence[Update]
+    reserve: int
+
+
+class AfterInputs(NamedTuple):
+    updates: int
+    draws: int
+    reserve: int
+
+
+def updates_in(fields: Sequence[Any]) -> list[Update]:
+    return [Update._make(fields[at : at + _FIELDS]) for at in range(0, len(fields), _FIELDS)]
 
 
 class Log:
@@ -22,13 +41,12 @@ class Log:
     def __init__(self) -> None:
         self.fields: list[Any] = []  # those of each update in turn
         self.marks: list[int] = []  # for each step: its end in `fields`, and the reserve
-        self.inputs: dict[int, tuple[int, int, int]] = {}
-        """By index of step: how many updates and draws its inputs made, and the reserve then."""
+        self.inputs: dict[int, AfterInputs] = {}  # by index of step
 
     def append(self, taken: Transition) -> None:
-        fed = [update for change in taken.inputs for update in change[5]]
-        if fed or taken.after_inputs[0]:
-            self.inputs[len(self)] = len(fed), *taken.after_inputs
+        fed = [update for change in taken.inputs for update in change.updates]
+        if fed or taken.draws_before:
+            self.inputs[len(self)] = AfterInputs(len(fed), taken.draws_before, taken.reserve_before)
         self.fields.extend(chain(*fed, *taken.updates))
         self.marks += len(self.fields), taken.reserve
 
@@ -45,7 +63,11 @@ class Log:
         return len(self.marks) // 2
 
     def __getitem__(self, index: int) -> Entry:
-        starts = range(self._end(index), self._end(index + 1), FIELDS)
-        updates: list[Any] = [tuple(self.fields[start : start + FIELDS]) for start in starts]
-        fed = self.inputs.get(index, (0,))[0]
-        return updates[:fed], updates[fed:], self.marks[2 * index + 1]
+        updates = updates_in(self.fields[self._end(index) : self._end(index + 1)])
+        fed = self.inputs[index].updates if index in self.inputs else 0
+        return Entry(updates[:fed], updates[fed:], self.marks[2 * index + 1])
+
+
+def net_fields(fields: list[Any], finals: dict[str, Table]) -> list[Any]:
+    """For a compiled SEQ: `net_updates`, from and to the flat form of a log."""
+    return list(chain(*net_updates(updates_in(fields), finals)))

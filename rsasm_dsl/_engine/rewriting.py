@@ -10,11 +10,11 @@ from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.forms import FORMS, form_of
 from .._syntax.names import same_names
 from .._syntax.scope import facts
-from .._syntax.signature import entry_symbol, signature_of
+from .._syntax.signature import RULE_PATH, SIGNATURE_PATH, entry_symbol, signature_of
 from .._trees.algebra import concat
 from .._trees.tree import Tree, subtree_at
 from .._values import limits
-from .._values.errors import Fault, MalformedRuleError
+from .._values.errors import Fault, MalformedRuleError, details
 from .collapse import collapse
 from .store import Store
 from .updates import Change, Update
@@ -26,14 +26,14 @@ def settle(updates: Sequence[Update], store: Store, fresh: Sequence[Symbol] = ()
     Within a SEQ, `fresh` are the symbols of the NEW_FUNCs around it, which are declared later.
     """
     changes = collapse(updates, store)
-    for symbol, _, old, new, differs, group in changes:
-        if differs and symbol is SELF_SYMBOL:
+    for change in changes:
+        if change.differs and change.symbol is SELF_SYMBOL:
             try:
-                is_valid = _check_edits(old, new, group, fresh)
+                is_valid = _check_edits(change.old, change.new, change.updates, fresh)
             except Fault:
                 is_valid = False  # the whole check finds the fault again, with its place
             if not is_valid:
-                _check_whole(old, new, group, fresh)
+                _check_whole(change.old, change.new, change.updates, fresh)
     return changes
 
 
@@ -41,14 +41,15 @@ def _check_edits(old: Tree, new: Tree, updates: Sequence[Update], fresh: Sequenc
     """Whether the updates only declare symbols, and put valid rules where rules stood."""
     signature, edits = signature_of(old), []
     for update in updates:
-        if update[2] == (0,) and update[3] is RIGHT_EXTEND:
-            signature = extended(signature, map(entry_symbol, concat(*update[4])))
-        elif update[2][:1] == (1,):
+        if update.path == SIGNATURE_PATH and update.operator is RIGHT_EXTEND:
+            signature = extended(signature, map(entry_symbol, concat(*update.value)))
+        elif update.path[:1] == RULE_PATH:
             edits.append(update)
         else:
             return False
     visible, names_stay = including(signature, fresh) if fresh else signature, True
-    for _, _, path, operator, value, _ in edits:
+    for update in edits:
+        path, operator, value = update.path, update.operator, update.value
         node = subtree_at(old, path)
         if operator is None and node.label in FORMS:
             rules: tuple[Tree, ...] = (value,)
@@ -75,24 +76,24 @@ def _check_whole(old: Tree, new: Tree, updates: Sequence[Update], fresh: Sequenc
         check_self(new, signature_of(old), fresh)
     except Fault as fault:
         path = fault_path(fault)
-        above = [update for update in updates if update[2] == path[: len(update[2])]]
+        above = [update for update in updates if update.path == path[: len(update.path)]]
         writer = _writer(above or updates, new, path)
         built_at, fault.source = fault.source, None
         fault.problem = "SELF would be malformed: " + placed(fault, new).problem
         if built_at not in (None, writer._source):
             fault.problem += f", which was built at {built_at}"
         error = fault.to(MalformedRuleError, writer._source)
-        error._rule = writer
+        details(error).rule = writer
         raise error from None
 
 
 def _writer(updates: Sequence[Update], new: Tree, path: tuple[int, ...]) -> Tree:
     """The rule whose update put the faulty node there."""
-    deepest = max(len(update[2]) for update in updates)
-    candidates = [update for update in updates if len(update[2]) == deepest]
+    deepest = max(len(update.path) for update in updates)
+    candidates = [update for update in updates if len(update.path) == deepest]
     if len(path) > deepest:
         child = subtree_at(new, path[: deepest + 1])
         for update in candidates:
-            if update[3] in EXTENDS and any(tree is child for tree in concat(*update[4])):
-                return update[5]
-    return candidates[0][5]
+            if update.operator in EXTENDS and any(tree is child for tree in concat(*update.value)):
+                return update.rule
+    return candidates[0].rule

@@ -9,11 +9,12 @@ from .._background.shared_operators import EXTENDS, LEFT_EXTEND, RIGHT_EXTEND
 from .._syntax.code import Symbol
 from .._trees.algebra import concat
 from .._trees.tree import Path, Tree, subtree_at
-from .._values.sameness import identical
+from .._values.atoms import Value, undef
+from .._values.sameness import Key, identical
 from .collapse import BECOMES, IN_ORDER, in_merge_order
 from .rewriting import settle
 from .store import Store, Table
-from .updates import FIELDS, Update
+from .updates import Update
 from .work import Work
 
 
@@ -32,7 +33,7 @@ class _Effect:
         self.left = self.right = 0  # how many children were added on each side
         self.below: dict[int, _Effect] = {}
 
-    def reach(self, path: Path, tree: Any, rule: Tree) -> _Effect | None:
+    def reach(self, path: Path, tree: Value, rule: Tree) -> _Effect | None:
         """The effect at a path in the current tree; `None` within what was written anyway."""
         effect = self
         for index in path:
@@ -43,46 +44,48 @@ class _Effect:
             tree = tree.children[index]
         return effect
 
-    def absorb_all(self, old: Any, updates: Sequence[Update]) -> None:
+    def absorb_all(self, old: Value, updates: Sequence[Update]) -> None:
         """Take in one round's updates of this location."""
-        if len(updates) == 1 and not updates[0][2]:
+        if len(updates) == 1 and not updates[0].path:
             self.absorb(old, updates)
             return
         by_path: dict[Path, list[Update]] = {}
         for update in updates:
-            by_path.setdefault(update[2], []).append(update)
+            by_path.setdefault(update.path, []).append(update)
         # All the paths of a round refer to the tree before it, so find them before any shift.
-        reached = [self.reach(path, old, alike[0][5]) for path, alike in by_path.items()]
+        reached = [self.reach(path, old, alike[0].rule) for path, alike in by_path.items()]
         for effect, (path, alike) in zip(reached, by_path.items(), strict=True):
             if effect is not None:
                 effect.absorb(subtree_at(old, path), alike)
 
-    def absorb(self, old: Any, updates: Sequence[Update]) -> None:
+    def absorb(self, old: Value, updates: Sequence[Update]) -> None:
         """Take in one round's updates of this very node."""
-        self.rule = updates[-1][5]
-        if updates[0][3] is None or any(update[3] is None for update in updates):
+        self.rule = updates[-1].rule
+        if updates[0].operator is None or any(update.operator is None for update in updates):
             self.assigned = True
-        elif updates[0][3] in EXTENDS:
-            for _, _, _, operator, operands, _ in updates:
-                self.left += len(concat(*operands)) * (operator is LEFT_EXTEND)
-                self.right += len(concat(*operands)) * (operator is RIGHT_EXTEND)
+        elif updates[0].operator in EXTENDS:
+            for update in updates:
+                self.left += len(concat(*update.value)) * (update.operator is LEFT_EXTEND)
+                self.right += len(concat(*update.value)) * (update.operator is RIGHT_EXTEND)
         elif not self.assigned:
             self.shared += in_merge_order(old, updates)
 
-    def updates(self, symbol: Symbol, key: Any, path: Path, final: Any) -> Iterator[Update]:
+    def updates(self, symbol: Symbol, key: Key, path: Path, final: Value) -> Iterator[Update]:
         if self.assigned:
-            yield symbol, key, path, None, final, self.rule
+            yield Update(symbol, key, path, None, final, self.rule)
         elif self.shared and (self.left or self.right or self.below):
-            yield symbol, key, path, BECOMES, (final,), self.rule
+            yield Update(symbol, key, path, BECOMES, (final,), self.rule)
         elif self.shared:
             # An extend further up may have moved the node since the first round.
-            shared = tuple([(*u[:2], path, *u[3:]) for u in self.shared] if path else self.shared)
-            yield symbol, key, path, IN_ORDER, shared, self.rule
+            shared = tuple([u._replace(path=path) for u in self.shared] if path else self.shared)
+            yield Update(symbol, key, path, IN_ORDER, shared, self.rule)
         else:
             if self.left:
-                yield symbol, key, path, LEFT_EXTEND, final.children[: self.left], self.rule
+                yield Update(symbol, key, path, LEFT_EXTEND, final.children[: self.left], self.rule)
             if self.right:
-                yield symbol, key, path, RIGHT_EXTEND, final.children[-self.right :], self.rule
+                yield Update(
+                    symbol, key, path, RIGHT_EXTEND, final.children[-self.right :], self.rule
+                )
 
 
 class Rounds:
@@ -93,7 +96,7 @@ class Rounds:
         self.fresh = fresh
         self.work = work
         self.mark = len(store.journal)
-        self.effects: dict[tuple[str, Any], tuple[Symbol, _Effect]] = {}
+        self.effects: dict[tuple[str, Key], tuple[Symbol, _Effect]] = {}
 
     def apply(self, updates: Sequence[Update]) -> bool:
         """Gives whether the round changed anything that a rule could see, such as 0.0 to -0.0."""
@@ -105,7 +108,7 @@ class Rounds:
                 store.put(symbol, key, new)  # the journal has its first value already
             else:
                 store.write(symbol, key, new)
-                self.effects[symbol.name, key] = symbol, _Effect(group[0][5])
+                self.effects[symbol.name, key] = symbol, _Effect(group[0].rule)
             changed = changed or differs or not identical(old, store.read(symbol, key))
             self.effects[symbol.name, key][1].absorb_all(old, group)
         return changed
@@ -124,21 +127,16 @@ class Rounds:
         return updates
 
 
-def net_updates(fields: list[Any], finals: dict[str, Table]) -> list[Any]:
-    """What `Rounds` would give for updates of whole locations, in the flat form of a log.
-
-    The updates of each round must add up in any order.
-    """
-    effects: dict[tuple[str, Any], tuple[Symbol, _Effect]] = {}
-    for start in range(0, len(fields), FIELDS):
-        update: Any = tuple(fields[start : start + FIELDS])
-        location = update[0].name, update[1]
+def net_updates(updates: Sequence[Update], finals: dict[str, Table]) -> list[Update]:
+    """What `Rounds` would give for updates of whole locations that add up in any order."""
+    effects: dict[tuple[str, Key], tuple[Symbol, _Effect]] = {}
+    for update in updates:
+        location = update.symbol.name, update.key
         if location not in effects:
-            effects[location] = update[0], _Effect(update[5])
-        effects[location][1].absorb(None, [update])
+            effects[location] = update.symbol, _Effect(update.rule)
+        effects[location][1].absorb(undef, [update])
     return [
-        field
+        update
         for (name, key), (symbol, effect) in effects.items()
         for update in effect.updates(symbol, key, (), finals[name][key])
-        for field in update
     ]

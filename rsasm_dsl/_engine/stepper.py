@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from .._trees.tree import Tree
-from .._values.errors import RsasmError
+from .._values.errors import RsasmError, details
 from .choices import Choices
 from .compiler.policy import CompileAtOnce, CompileWhenHot, Loops
 from .interpreter import Interpreter
-from .log import Log
+from .running import Running
 from .store import Store
 from .transition import Invariants, Transition, apply, broken_invariant, holds, transition
 
@@ -20,39 +20,21 @@ ENGINES: dict[str, type[Interpreter]] = {
 }
 
 
-class Stepper:
+class Stepper(Running):
     def __init__(
         self,
         store: Store,
         steps: int,
         invariants: Invariants,
-        seed: int,
+        choices: Choices,
         stutter: bool,
         engine: str,
     ) -> None:
-        self.store = store
-        self.steps = self.first_step = steps
-        self.invariants = invariants
-        self.choices = Choices(seed)
+        super().__init__(store, steps, invariants, choices, ENGINES[engine])
         self.stutter = stutter
-        self.engine = ENGINES[engine]
         self.loops = Loops(self.engine) if issubclass(self.engine, CompileWhenHot) else None
-        self.halted = False
         self.verified = -1  # the last step after which the invariants were checked
         self.reported: tuple[int, str] | None = None  # the step and name of the last one broken
-        self.log: Log | None = None
-        self.unsaved: tuple[Any, ...] | None = None  # how to read a compiled loop's locals
-
-    def recover(self) -> None:
-        """Undo what an unfinished step left behind, and keep what a loop has finished."""
-        self.store.roll_back()
-        if self.unsaved is not None:
-            save, frame = self.unsaved
-            steps = save(self.store, frame)
-            self.halted = self.halted and steps == self.steps
-            self.steps, self.unsaved = steps, None
-        if self.log is not None:
-            self.log.cut(self.steps - self.first_step)
 
     def step(self, inputs: Tree | None = None) -> Transition:
         store, number = self.store, self.steps + 1
@@ -82,7 +64,7 @@ class Stepper:
         try:
             return until is not False and holds(until, self.store, self.engine)
         except RsasmError as error:
-            error._problem, error.step = f"in until=, {error._problem}", self.steps
+            details(error).problem, error.step = f"in until=, {details(error).problem}", self.steps
             raise
 
     def advance(self, last_step: int, until: Any) -> bool:

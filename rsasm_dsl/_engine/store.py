@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from enum import Enum
+from itertools import repeat
 from typing import Any
 
 from .._syntax.code import SELF_SYMBOL, Symbol
@@ -41,7 +43,7 @@ class Store:
         self.tables: dict[str, Table] = defaultdict(dict, tables)
         self.reserve = reserve  # how many values and symbols the reserve has given out
         self.max_work = max_work  # that of its machine, which terms that recurse need too
-        self.journal: list[tuple[Table, Any, Any]] = []
+        self.journal: list[tuple[Table, Key, Value]] = []
 
     @staticmethod
     def holding(self_tree: Tree, reserve: int = 0) -> Store:
@@ -55,22 +57,23 @@ class Store:
     def signature(self) -> Signature:
         return signature_of(self.self_tree)
 
-    def read(self, symbol: Symbol, key: Any) -> Any:
+    def read(self, symbol: Symbol, key: Key) -> Value:
         return self.tables[symbol.name].get(key, symbol._default)
 
-    def put(self, symbol: Symbol, key: Any, value: Any) -> None:
+    def put(self, symbol: Symbol, key: Key, value: Value) -> None:
         """Write for good."""
-        if needs_entry(symbol, value):
-            self.tables[symbol.name][key] = value
-        else:
-            self.tables[symbol.name].pop(key, None)
+        _put(self.tables[symbol.name], key, value, needs_entry(symbol, value))
 
-    def write(self, symbol: Symbol, key: Any, value: Any) -> None:
+    def would_change(self, symbol: Symbol, values: Table) -> bool:
+        olds = map(self.tables[symbol.name].get, values, repeat(symbol._default))
+        return not all(map(same, olds, values.values()))
+
+    def write(self, symbol: Symbol, key: Key, value: Value) -> None:
         """Write so that `roll_back` can undo it."""
         self.note(symbol, key)
         self.put(symbol, key, value)
 
-    def note(self, symbol: Symbol, key: Any) -> None:
+    def note(self, symbol: Symbol, key: Key) -> None:
         table = self.tables[symbol.name]
         if not symbol._has_plain_keys and key in table:
             key = key_in(table, key)
@@ -111,6 +114,27 @@ def needs_entry(symbol: Symbol, value: Value) -> bool:
     """A variable keeps the very value: True does not become an `init` of 1."""
     default = symbol._default
     return not same(default, value) or not (symbol.arity or identical(default, value))
+
+
+def put_source(table: str, key: str, value: str, is_needed: bool | str) -> list[str]:
+    """A write, as Python. Compiled code has it inline, and may know `needs_entry` already."""
+    keep, drop = f"{table}[{key}] = {value}", f"{table}.pop({key}, None)"
+    if isinstance(is_needed, bool):
+        return [keep if is_needed else drop]
+    return [f"if {is_needed}: {keep}", f"else: {drop}"]
+
+
+def _compiled_put() -> Callable[[Table, Key, Value, bool], None]:
+    names: dict[str, Any] = {}
+    lines = [
+        "def put(table, key, value, is_needed):",
+        *put_source("table", "key", "value", "is_needed"),
+    ]
+    exec(compile("\n ".join(lines), f"{__file__}:put", "exec"), names)
+    return names["put"]  # type: ignore[no-any-return]
+
+
+_put = _compiled_put()
 
 
 def location_text(symbol: Symbol, key: Key) -> str:

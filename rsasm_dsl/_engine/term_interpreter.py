@@ -15,7 +15,7 @@ from .._syntax.shapes import split_location
 from .._trees.node import Node
 from .._values.atoms import undef
 from .._values.containers import frozen_set, key_set
-from .._values.errors import EvaluationError, Fault, MalformedRuleError, RsasmError
+from .._values.errors import EvaluationError, Fault, MalformedRuleError, RsasmError, details
 from .._values.sameness import distinct
 from .._values.stack import deep
 from .._values.text import brief
@@ -37,7 +37,7 @@ class TermInterpreter(Context):
         except Fault as fault:
             raise fault.to(EvaluationError, term._source) from fault.__cause__
         except RsasmError as error:
-            error._source = error._source or term._source
+            details(error).source = details(error).source or term._source
             raise
 
     value = term

@@ -16,6 +16,7 @@ from .._values.errors import (
     Fault,
     InvariantError,
     RsasmError,
+    details,
 )
 from .._values.text import brief
 from .choices import Choices
@@ -35,7 +36,8 @@ class Transition(NamedTuple):
     changed: bool  # whether the rule changed the state
     chose: bool
     reserve: int
-    after_inputs: tuple[int, int]  # the draws made and the reserve when the rule began
+    draws_before: int  # when the rule began, after the inputs
+    reserve_before: int
 
     def written(self) -> list[Change]:
         """What the step writes, in order. Changes of which none makes a difference are not."""
@@ -76,8 +78,7 @@ def _worth_interpreting(context: Interpreter, error: Exception) -> bool:
 def _take(context: Interpreter, inputs: Tree | None, stutter: bool) -> Transition:
     store = context.store
     fed = [] if inputs is None else _feed(context, inputs)
-    reserve, mark = context.reserve, len(store.journal)
-    after_inputs = context.draws, reserve
+    draws, reserve, mark = context.draws, context.reserve, len(store.journal)
     try:
         context.rule(store.self_tree.children[1], {})
         changes = settle(context.updates, store)
@@ -85,15 +86,15 @@ def _take(context: Interpreter, inputs: Tree | None, stutter: bool) -> Transitio
         if not stutter:
             raise
         store.roll_back(mark)
-        return Transition(fed, [], [], False, context.chose, reserve, after_inputs)
+        return Transition(fed, [], [], False, context.chose, reserve, draws, reserve)
     changed = _any_differs(changes)
-    reserve = context.reserve if changed else reserve
-    return Transition(fed, context.updates, changes, changed, context.chose, reserve, after_inputs)
+    after = context.reserve if changed else reserve
+    return Transition(fed, context.updates, changes, changed, context.chose, after, draws, reserve)
 
 
 def _any_differs(changes: Sequence[Change]) -> bool:
     for change in changes:  # noqa: SIM110 - this is on the path of every step
-        if change[4]:
+        if change.differs:
             return True
     return False
 
@@ -101,20 +102,20 @@ def _any_differs(changes: Sequence[Change]) -> bool:
 def apply(changes: Sequence[Change], store: Store) -> bool:
     """Write all the changes if any of them makes a difference, and say whether one did."""
     changed = _any_differs(changes)
-    for symbol, key, _, new, _, _ in changes if changed else ():
-        store.write(symbol, key, new)
+    for change in changes if changed else ():
+        store.write(change.symbol, change.key, change.new)
     return changed
 
 
 def _feed(context: Interpreter, inputs: Tree) -> list[Change]:
     context.reserve = max(context.reserve, highest_fresh([inputs]))
     changes = input_changes(context, inputs)
-    for symbol, _, _, _, _, group in changes:
-        if not symbol._monitored:
+    for change in changes:
+        if not (symbol := change.symbol)._monitored:
             raise BuildError(
                 f"an input writes {symbol}, which is not monitored",
                 f"declare {symbol} with monitored=True, or set it once with machine.start(...)",
-                group[0][5]._source,
+                change.updates[0].rule._source,
             )
     apply(changes, context.store)
     return changes
@@ -134,14 +135,14 @@ def input_changes(context: Interpreter, rule: Tree) -> list[Change]:
 
 def explain(error: RsasmError, store: Store, step: int) -> None:
     """Add the step, and how the failing rule came to run."""
-    error.step = step
-    raiser = error._raised_by
-    if error._rule is not None:
-        error._installed = stamp_of(raiser or error._rule, store.self_tree)
-    if raiser is not None and raiser._source not in (None, error._source):
-        error._problem += f"\n  in a rule that was raised at {raiser._source}"
-    if error._source is None and error._installed is not None:
-        error._source = error._installed.writer
+    error.step, known = step, details(error)
+    raiser = known.raised_by
+    if known.rule is not None:
+        known.installed = stamp_of(raiser or known.rule, store.self_tree)
+    if raiser is not None and raiser._source not in (None, known.source):
+        known.problem += f"\n  in a rule that was raised at {raiser._source}"
+    if known.source is None and known.installed is not None:
+        known.source = known.installed.writer
 
 
 def checked_term(term: Any, signature: Signature, kind: type[RsasmError]) -> Any:
@@ -180,7 +181,7 @@ def broken_invariant(
     try:
         value = evaluate(term, store, engine)
     except RsasmError as error:
-        error._problem = f"in the invariant {brief(name)}, {error._problem}"
+        details(error).problem = f"in the invariant {brief(name)}, {details(error).problem}"
         return error
     if value is True:
         return None

@@ -2,26 +2,45 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import NamedTuple
 
 from .._syntax.code import Symbol
 from .._syntax.forms import form_of
-from .._syntax.operator import Operator
+from .._syntax.operator import Operator, SharedCall
 from .._trees.tree import Path, Tree, with_children, with_name
+from .._values.atoms import Value
 from .._values.errors import describe_origin
+from .._values.sameness import Key
 from .._values.source import Stamp
 from .._values.stack import deep
 
-Update = tuple[Symbol, Any, Path, Operator | None, Any, Tree]
-"""Symbol, key, path to the sublocation, operator, value, and the rule that made the update.
 
-A plain assignment has no operator; a shared update has a tuple of operands for its value.
-"""
+class Update(NamedTuple):
+    """An assignment to a location or a node of it, or a shared update of one."""
 
-FIELDS = 6
+    symbol: Symbol
+    key: Key
+    path: Path  # to the node; empty for the whole location
+    operator: Operator | None  # none for an assignment
+    value: Value  # for a shared update, the tuple of its operands
+    rule: Tree
 
-Change = tuple[Symbol, Any, Any, Any, bool, list[Update]]
-"""Symbol, key, old value, new value, whether they differ, and the updates that collapsed to it."""
+    @property
+    def call(self) -> SharedCall:
+        """The operator and the operands of a shared update."""
+        assert self.operator is not None
+        return self.operator, self.value
+
+
+class Change(NamedTuple):
+    """What the updates of one location collapse to."""
+
+    symbol: Symbol
+    key: Key
+    old: Value
+    new: Value
+    differs: bool
+    updates: list[Update]
 
 
 @deep
@@ -73,6 +92,6 @@ def later(a: Stamp | None, b: Stamp | None) -> Stamp | None:
 
 
 def origin(update: Update, self_tree: Tree) -> str:
-    rule = update[5]
+    rule = update.rule
     stamp = stamp_of(rule, self_tree)
     return describe_origin(rule._source or (stamp and stamp.writer), stamp)

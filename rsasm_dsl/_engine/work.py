@@ -71,7 +71,7 @@ class Work:
     def add_growth(self, symbol: Symbol, old: Value, new: Value, updates: Sequence[Update]) -> None:
         rates = _ITEMS_PER_UNIT
         if symbol is SELF_SYMBOL:
-            is_appended = all(update[3] is RIGHT_EXTEND for update in updates)
+            is_appended = all(update.operator is RIGHT_EXTEND for update in updates)
             if not is_appended or new._memo.parts is not old._memo.parts:
                 rates = rates | {Tree: _NODES_PER_UNIT}  # each child is looked at again
         self.add(growth(old, new, self.limit, rates))

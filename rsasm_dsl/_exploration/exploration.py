@@ -11,9 +11,9 @@ from .._dsl.building import limited
 from .._dsl.rules import Rules
 from .._dsl.terms import Term
 from .._engine.transition import checked_term, evaluate
-from .._runtime.machine import Machine, OnClash, _position
+from .._runtime.blueprint import input_rule
+from .._runtime.machine import Machine, OnClash, blueprint_of, stutters
 from .._runtime.progress import in_portions
-from .._runtime.setup import input_rule
 from .._runtime.state import State
 from .._runtime.trace import Trace
 from .._syntax.inference import expect_guard
@@ -151,7 +151,11 @@ class Exploration:
         return "\n".join(lines)
 
 
-def search_of(
+def search_of(exploration: Exploration) -> Search:
+    return exploration._search
+
+
+def new_search(
     machine: Machine, given: Iterable[Rules], inputs: Any, max_states: Any, on_clash: Any
 ) -> Search:
     if not isinstance(machine, Machine):
@@ -165,8 +169,8 @@ def search_of(
             "write inputs=[sensor << 0, sensor << 1]",
         )
     alternatives = [input_rule([alternative]) for alternative in limited(inputs, "list of inputs")]
-    stutter = _position(0, 0, on_clash).stutter
-    return Search(machine, input_rule(given), alternatives, stutter, most)
+    stutter = stutters(on_clash)
+    return Search(blueprint_of(machine), input_rule(given), alternatives, stutter, most)
 
 
 @public
@@ -187,7 +191,7 @@ def explore(
     :param on_clash: as for `Machine.start`.
     :param progress: show a progress bar on standard error.
     """
-    search = search_of(machine, given, inputs, max_states, on_clash)
+    search = new_search(machine, given, inputs, max_states, on_clash)
     if progress:
         in_portions(search.expand_up_to, lambda: search.expanded, None, "state")
     else:

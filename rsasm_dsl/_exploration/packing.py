@@ -44,8 +44,9 @@ class Packer:
     def edits(self, state: Entries, changes: Iterable[Change]) -> dict[int, Any]:
         """By place, the entries that the store would hold after these writes."""
         edits: dict[int, Any] = {}
-        for symbol, key, old, new, _, _ in changes:
-            if old is not new:
+        for change in changes:
+            symbol, key, new = change.symbol, change.key, change.new
+            if change.old is not new:
                 place = self._place(symbol, key)
                 if symbol.arity and key is not self.locations[place][1]:
                     before = state[place] if place < len(state) else self._first_entries[place]

@@ -13,14 +13,15 @@ from .._engine.compiler.policy import CompileWhenHot
 from .._engine.log import Log
 from .._engine.store import Store
 from .._engine.transition import Transition, broken_invariant, transition
+from .._runtime.blueprint import Blueprint
 from .._runtime.history import History
-from .._runtime.machine import Machine
-from .._runtime.state import Position, State
+from .._runtime.readers import store_of
+from .._runtime.state import Position, State, position_of
 from .._runtime.trace import Trace
 from .._syntax.code import Symbol
 from .._syntax.signature import reachable
 from .._trees.tree import Tree
-from .._values.errors import BuildError, ClashError, LimitError, RsasmError
+from .._values.errors import BuildError, ClashError, LimitError, RsasmError, details
 from .._values.sameness import same
 from .packing import Entries, Identity, Packer
 from .script import Script
@@ -42,7 +43,7 @@ class Search:
 
     def __init__(
         self,
-        machine: Machine,
+        machine: Blueprint,
         given: Tree,
         inputs: Sequence[Tree],
         stutter: bool,
@@ -64,12 +65,12 @@ class Search:
         self._reported: set[object] = set()
         self._checked = 0
         script = Script()
-        first = machine._initial_store(given, script)
+        first = machine.initial_store(given, script)
         self.packer, self._store, self._loaded = Packer(first), first.copy(), 0
         self._number(NO_PARENT, {}, first.reserve)
         ways = 1
         while not self.is_cut_short and script.advance():
-            other, ways = machine._initial_store(given, script), ways + 1
+            other, ways = machine.initial_store(given, script), ways + 1
             self._number(NO_PARENT, self.packer.edits_to(other), other.reserve)
             self.is_cut_short |= ways > self._most_ways
 
@@ -89,7 +90,7 @@ class Search:
     def fixed_inputs(self) -> list[Symbol]:
         """The monitored functions that nothing in this search varies."""
         varied = {value for value in reachable(self.inputs) if isinstance(value, Symbol)}
-        return [s for s in self.machine.signature.values() if s._monitored and s not in varied]
+        return [s for s in self.machine.signature.symbols() if s._monitored and s not in varied]
 
     def successors(self, number: int) -> Sequence[int]:
         return self.edges[self.edge_ends[number - 1] if number else 0 : self.edge_ends[number]]
@@ -136,8 +137,8 @@ class Search:
         return number
 
     def _check_up_to(self, count: int) -> None:
-        for number in range(self._checked, count) if self.machine._invariants else ():
-            for name, term in self.machine._invariants:
+        for number in range(self._checked, count) if self.machine.invariants else ():
+            for name, term in self.machine.invariants:
                 if name not in self.findings:
                     error = broken_invariant(name, term, self.load(number), ENGINE)
                     if error is not None:
@@ -192,39 +193,45 @@ class Search:
         """Keep the first failure of each kind, since none that comes later has a shorter trace."""
         self.failing.add(number)
         self.has_met_a_limit |= isinstance(error, LimitError)
-        where = "" if error._source is None else f" at {error._source.brief()}"
+        known = details(error)
+        where = "" if known.source is None else f" at {known.source.brief()}"
         if isinstance(error, ClashError):
-            kind = name = f"clash on {error._subject}"
+            kind = name = f"clash on {known.subject}"
+            identity: object = kind
+        elif known.subject is None:
+            kind = name = f"{type(error).__name__}{where}"
+            identity = kind, known.source
         else:
-            kind = f"{type(error).__name__}{where}" if error._subject is None else f"ASSERT{where}"
-            name = error._subject or kind
-        is_assertion = error._subject is not None and not isinstance(error, ClashError)
-        identity = kind, error._source, error._rule if is_assertion else None
+            kind, name, identity = f"ASSERT{where}", known.subject, (known.source, known.rule)
         if identity not in self._reported:
             self._reported.add(identity)
             names = chain(
                 [name, f"{name} ({kind})"], (f"{name} ({kind}, {n})" for n in itertools.count(2))
             )
-            free = (n for n in names if n not in self.findings and n not in self.machine.invariants)
+            free = (
+                n
+                for n in names
+                if n not in self.findings and n not in dict(self.machine.invariants)
+            )
             self.findings[next(free)] = Finding(number, error)
 
     def number_of(self, state: State) -> int | None:
         """That of the very state, which no rule can tell from the given one."""
-        store = state._store
+        store = store_of(state)
         return self._numbers.get(
             self.packer.identity((), self.packer.edits_to(store), store.reserve)
         )
 
     def equals(self, state: State) -> Callable[[int], bool]:
         packer = self.packer
-        wanted = packer.values(packer.entries((), packer.edits_to(state._store)))
+        wanted = packer.values(packer.entries((), packer.edits_to(store_of(state))))
         return lambda number: same(packer.values(self.states[number]), wanted)
 
     def stops_a_run(self, number: int) -> bool:
         """Whether a step from the state can fail, or the state breaks an invariant."""
         return number in self.failing or any(
             broken_invariant(name, term, self.load(number), ENGINE)
-            for name, term in self.machine._invariants
+            for name, term in self.machine.invariants
             if name in self.findings
         )
 
@@ -240,7 +247,7 @@ class Search:
         path.reverse()
         log = Log()
         start = self.state(path[0])
-        history = History(self.machine.name, start._store, start._position, log)
+        history = History(self.machine.name, store_of(start), position_of(start), log)
         for index, (source, goal) in enumerate(pairwise(path)):
             for taken, script in self._steps(source):
                 if isinstance(taken, Transition) and self._leads_to(source, taken, goal):

@@ -18,21 +18,23 @@ def node_writers(change: Change, path: Path, name: str | None) -> tuple[list[Upd
 
     If there are none, the path that comes with them is where the node stood before the step.
     """
-    _, _, old, new, _, group = change
+    old, new, group = change.old, change.new, change.updates
     old_path: Path = ()
     for depth, index in enumerate(path):
-        here = [update for update in members(group) if update[2] == old_path]
-        if any(update[3] not in EXTENDS for update in here):
+        here = [update for update in members(group) if update.path == old_path]
+        if any(update.operator not in EXTENDS for update in here):
             # A rewrite above the node writes it only if the node comes out different.
             old_path = _path_of(name, old) if name else old_path + path[depth:]
             survived = _subtree(old, old_path) == subtree_at(new, path)
             return [] if survived else here, old_path
-        index -= sum(len(concat(*update[4])) for update in here if update[3] is LEFT_EXTEND)
+        index -= sum(
+            len(concat(*update.value)) for update in here if update.operator is LEFT_EXTEND
+        )
         if not 0 <= index < width(subtree_at(old, old_path)):
             added = subtree_at(new, path[: depth + 1])
-            return [update for update in here if added in concat(*update[4])] or here, old_path
+            return [update for update in here if added in concat(*update.value)] or here, old_path
         old_path += (index,)
-    return [update for update in group if update[2][: len(path)] == old_path], old_path
+    return [update for update in group if update.path[: len(path)] == old_path], old_path
 
 
 def _path_of(name: str, self_tree: Tree) -> Path:

@@ -81,7 +81,7 @@ class History:
             self._cursor_at, store.journal = self._cursor_at + 1, []
             if self._cursor_at > self._furthest:
                 self._consider_checkpoint(self._cursor_at, store)
-        store.reserve = self.log[count - 1][2] if count else self.first.reserve
+        store.reserve = self.log[count - 1].reserve if count else self.first.reserve
         return store
 
     def _replay(self, index: int, store: Store) -> None:

@@ -8,12 +8,10 @@ from types import MappingProxyType
 from typing import Any, Literal, TypeAlias, final
 
 from .._dsl.binding import term_body
-from .._dsl.declarations import Func, Var
+from .._dsl.declarations import Func, Var, symbol_of
 from .._dsl.rules import Rule, Rules, block, rule_of
 from .._dsl.terms import Term, term_of
 from .._engine.choices import Choices
-from .._engine.stepper import ENGINES, Stepper
-from .._engine.store import Store
 from .._syntax.checking import check_rule, check_term
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.forms import form_of, wrapped
@@ -32,13 +30,15 @@ from .._syntax.signature import (
 )
 from .._trees.tree import Tree, make_tree
 from .._values import limits
-from .._values.entry import public, whole_number
+from .._values.entry import expect_one_of, public, whole_number
 from .._values.errors import Fault
 from .._values.freezing import NotAValue
 from .._values.text import brief
+from .blueprint import Blueprint, input_rule
+from .readers import store_of
 from .run import Environment, Run
-from .setup import initial_store, input_rule
-from .state import Position, State
+from .snapshot import Snapshot
+from .state import Position, State, position_of
 
 Engine: TypeAlias = Literal["auto", "interpreter", "compiler"]
 OnClash: TypeAlias = Literal["raise", "stutter"]
@@ -61,15 +61,7 @@ class Machine:
         before it is a `LimitError`. A round counts 1.
     """
 
-    __slots__ = (
-        "_declared",
-        "_init",
-        "_invariants",
-        "_max_work",
-        "_name",
-        "_reserve",
-        "_self_tree",
-    )
+    __slots__ = ("_blueprint",)
 
     @public
     def __init__(
@@ -90,44 +82,46 @@ class Machine:
                 f"max_work must be a whole number from 1 up, not {max_work!r}",
                 "write 1_000_000 and not 1e6",
             )
-        self._name, self._max_work = name, bound
-        self._init = input_rule([init])
-        self._invariants = _invariant_terms(invariants)
-        self._declared = _declarations(signature)
+        first = input_rule([init])
+        terms = _invariant_terms(invariants)
+        declared = _declarations(signature)
         body = wrapped(block([rule]))
-        listed = tuple([item for item in self._declared if isinstance(item, Symbol)])
-        roots = references([body, self._init, self._invariants, listed])
+        roots = references(
+            [body, first, terms, tuple([d for d in declared if isinstance(d, Symbol)])]
+        )
         symbols = mentioned_symbols(roots, Signature.of([SELF_SYMBOL]))
-        self._reserve = highest_fresh(roots)
-        self._self_tree = make_tree("self", (signature_tree([SELF_SYMBOL, *symbols]), body))
-        check_rule(body, signature_of(self._self_tree))
-        for _, term in self._invariants:
-            check_term(term, signature_of(self._self_tree))
+        self_tree = make_tree("self", (signature_tree([SELF_SYMBOL, *symbols]), body))
+        check_rule(body, signature_of(self_tree))
+        for _, term in terms:
+            check_term(term, signature_of(self_tree))
+        self._blueprint = Blueprint(
+            self_tree, first, terms, declared, highest_fresh(roots), bound, name
+        )
 
     @property
     def name(self) -> str:
         """What reports and saved runs call the machine."""
-        return self._name
+        return self._blueprint.name
 
     @property
     def rule(self) -> Rule:
         """The initial rule."""
-        return rule_of(unwrapped(self._self_tree.children[1]))
+        return rule_of(unwrapped(self._blueprint.self_tree.children[1]))
 
     @property
     def signature(self) -> Mapping[str, Symbol]:
         """The initial symbols, by name."""
-        return {symbol.name: symbol for symbol in signature_of(self._self_tree).symbols()}
+        return {symbol.name: symbol for symbol in self._blueprint.signature.symbols()}
 
     @property
     def invariants(self) -> Mapping[str, Term[bool]]:
         """The invariants, by name."""
-        return {name: term_of(term) for name, term in self._invariants}
+        return {name: term_of(term) for name, term in self._blueprint.invariants}
 
     @property
     def is_sequential(self) -> bool:
         """Whether the initial rule, quoted parts included, has no `FORALL`, `CHOOSE` or `WHILE`."""
-        found = reachable([self._self_tree.children[1]])
+        found = reachable([self._blueprint.self_tree.children[1]])
         return not any(
             isinstance(t, Tree) and "beyond sequential" in form_of(t).traits for t in found
         )
@@ -151,9 +145,9 @@ class Machine:
         :param engine: `"auto"` compiles what is hot, `"compiler"` all at once, and `"interpreter"`
             nothing. The run is the same.
         """
-        position = _position(0, seed, on_clash)
-        store = self._initial_store(input_rule(given), Choices(position.seed))
-        return self._run_from(store, position, record, engine).advance(0)
+        position = Position(0, _whole_seed(seed), stutters(on_clash))
+        store = self._blueprint.initial_store(input_rule(given), Choices(position.seed))
+        return Run(Snapshot(self._blueprint, store, position), record, engine).advance(0)
 
     @public
     def run(
@@ -192,17 +186,16 @@ class Machine:
                 "give run.state, or run.trace[i].state",
             )
         for symbol in self.signature.values():
-            if state._store.signature.get(symbol.name) != symbol:
+            if store_of(state).signature.get(symbol.name) != symbol:
                 fault = Fault(
-                    f"this state is not one of {self._name}: it does not declare {symbol} alike",
+                    f"this state is not one of {self.name}: it does not declare {symbol} alike",
                     "resume it with the machine that it came from",
                 )
-                raise about_symbols(fault, symbol, state._store.signature.get(symbol.name))
-        steps, own_seed, stutter = state._position
-        position = _position(steps, own_seed if seed is None else seed, "raise")
-        return self._run_from(
-            state._store.copy(), position._replace(stutter=stutter), record, engine
-        )
+                raise about_symbols(fault, symbol, store_of(state).signature.get(symbol.name))
+        position = position_of(state)
+        if seed is not None:
+            position = position._replace(seed=_whole_seed(seed))
+        return Run(Snapshot(self._blueprint, store_of(state).copy(), position), record, engine)
 
     @public
     def load(
@@ -213,40 +206,34 @@ class Machine:
         Nothing in the file is executed or imported. A file that is damaged, or is a run of another
         machine, is a `SavedRunError`. This machine's invariants are checked before the first step.
         """
-        from .saving.snapshot import load
+        from .saving.whole_run import load
 
-        initial_rule, store, position, halted, broken = load(self, path)
-        run = self._run_from(store, position, record, engine)
-        run._initial_rule, run._stepper.halted = initial_rule, halted
-        run._stepper.reported = None if broken is None else (position.steps, broken)
-        return run
-
-    def _initial_store(self, given: Tree, choices: Choices) -> Store:
-        store = Store.holding(self._self_tree, self._reserve)
-        store.max_work = self._max_work
-        return initial_store(store, self._init, given, choices)
-
-    def _run_from(self, store: Store, position: Position, record: bool, engine: str) -> Run:
-        expect_one_of("engine", engine, ENGINES)
-        steps, seed, stutter = position
-        store.max_work = self._max_work
-        return Run(self, Stepper(store, steps, self._invariants, seed, stutter, engine), record)
+        return Run(load(self._blueprint, path), record, engine)
 
     def __repr__(self) -> str:
-        return f"<Machine {brief(self._name)}>"
+        return f"<Machine {brief(self._blueprint.name)}>"
 
 
-def _position(steps: int, seed: Any, on_clash: Any) -> Position:
+def blueprint_of(machine: Machine) -> Blueprint:
+    return machine._blueprint
+
+
+def machine_of(blueprint: Blueprint) -> Machine:
+    machine = object.__new__(Machine)
+    machine._blueprint = blueprint
+    return machine
+
+
+def stutters(on_clash: object) -> bool:
     expect_one_of("on_clash", on_clash, ("raise", "stutter"))
+    return on_clash == "stutter"
+
+
+def _whole_seed(seed: object) -> int:
     whole = whole_number(seed)
     if whole is None:
         raise Fault(f"a seed must be an int, not {seed!r}", "for a random run, pick a random int")
-    return Position(steps, whole, on_clash == "stutter")
-
-
-def expect_one_of(option: str, value: Any, known: Iterable[str]) -> None:
-    if not isinstance(value, str) or value not in known:
-        raise Fault(f"{option} cannot be {value!r}", f"give one of {', '.join(map(brief, known))}")
+    return whole
 
 
 def _invariant_terms(invariants: Any) -> tuple[tuple[str, Any], ...]:
@@ -264,8 +251,7 @@ def _declarations(signature: Any) -> tuple[Any, ...]:
         raise Fault("signature is a list of Vars and Funcs", "write signature=[x, f]")
     declared = []
     for item in signature.values() if isinstance(signature, Mapping) else signature:
-        found = item._code if isinstance(item, (Var, Func)) else item
-        found = operator_of(item) or found
+        found = operator_of(item) or symbol_of(item)
         if not isinstance(found, (Symbol, type)) and found is item:
             raise Fault(
                 f"{item!r} cannot be part of a signature", "list Vars and Funcs: signature=[x, f]"

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, TypeVarTuple, overload
 
 from .._dsl.binding import term_body
-from .._dsl.declarations import Func, Var
+from .._dsl.declarations import Func, Var, symbol_of
 from .._dsl.rules import Rule, rule_of
 from .._dsl.terms import Term
 from .._engine.store import Store, location_text
@@ -16,7 +16,7 @@ from .._syntax.inference import SYMBOL
 from .._syntax.shapes import has_shape, unwrapped
 from .._syntax.signature import entry_symbol
 from .._trees.tree import Tree
-from .._values.atoms import Undef, undef
+from .._values.atoms import Undef, Value, undef
 from .._values.containers import as_dict
 from .._values.entry import public
 from .._values.errors import EvaluationError, Fault
@@ -71,9 +71,8 @@ class Readers:
 
         For a term that gives a `Symbol`, such as a `Var[Symbol]`, it is the function so named.
         """
-        names_another = isinstance(function, Var) and function._code._sort == SYMBOL
-        is_declaration = isinstance(function, (Func, Var)) and not names_another
-        symbol = function._code if is_declaration else function
+        names_another = isinstance(function, Var) and symbol_of(function)._sort == SYMBOL
+        symbol = function if names_another else symbol_of(function)
         if isinstance(symbol, Term):
             symbol = self[symbol]
         if not isinstance(symbol, Symbol):
@@ -95,23 +94,32 @@ class Readers:
     @property
     def signature(self) -> Mapping[str, Symbol]:
         """The symbols that `SELF` declares, by name."""
-        symbols = map(entry_symbol, self._store.self_tree.children[0].children)
-        return {symbol.name: symbol for symbol in symbols}
+        return {symbol.name: symbol for symbol in _declared(self._store)}
 
-    def _locations(self) -> list[tuple[Symbol, Any, Any]]:
-        """Symbol, key and value of every variable, and of every entry of a function."""
-        store = self._store
-        return [
-            (symbol, key, value)
-            for symbol in self.signature.values()
-            if symbol is not SELF_SYMBOL
-            for key, value in (
-                entries(store, symbol) if symbol.arity else [((), store.read(symbol, ()))]
-            )
-        ]
 
-    def _lines(self) -> list[str]:
-        return [f"{location_text(s, key)} = {value_text(v)}" for s, key, v in self._locations()]
+def store_of(state: Readers) -> Store:
+    """Only to be read, and for a run only until its next step."""
+    return state._store
+
+
+def _declared(store: Store) -> Iterator[Symbol]:
+    return map(entry_symbol, store.self_tree.children[0].children)
+
+
+def locations_of(store: Store) -> list[tuple[Symbol, Value, Value]]:
+    """Symbol, key and value of every variable, and of every entry of a function."""
+    return [
+        (symbol, key, value)
+        for symbol in _declared(store)
+        if symbol is not SELF_SYMBOL
+        for key, value in (
+            entries(store, symbol) if symbol.arity else [((), store.read(symbol, ()))]
+        )
+    ]
+
+
+def state_lines(store: Store) -> list[str]:
+    return [f"{location_text(s, key)} = {value_text(v)}" for s, key, v in locations_of(store)]
 
 
 def as_stored_rule(value: Any) -> Any:

@@ -7,31 +7,29 @@ import os
 import sys
 import weakref
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, final
+from typing import Any, TypeAlias, TypeVar, final
 
 from .._dsl.binding import term_body
 from .._dsl.rules import Rules
 from .._dsl.terms import Term
+from .._engine.choices import Choices
 from .._engine.log import Log
-from .._engine.stepper import Stepper
+from .._engine.stepper import ENGINES, Stepper
 from .._engine.store import Store
 from .._engine.transition import checked_term
 from .._syntax.inference import expect_guard
-from .._values.entry import public, whole_number
+from .._values.entry import expect_one_of, public, whole_number
 from .._values.errors import BuildError, Fault, RsasmError, build_error
 from .._values.freezing import NotAValue
 from .._values.text import plural
+from .blueprint import input_rule
 from .history import History, Settled
 from .progress import in_portions
-from .readers import Readers
-from .setup import input_rule
+from .readers import Readers, store_of
+from .snapshot import Snapshot
 from .state import Position, State
 from .step import Step
 from .trace import Trace
-
-if TYPE_CHECKING:
-    from .machine import Machine
-    from .saving.snapshot import Snapshot
 
 T = TypeVar("T")
 Environment: TypeAlias = "Iterable[Rules] | Callable[[State], Rules]"
@@ -44,18 +42,21 @@ class Run(Readers):
     After any error, and after Ctrl-C, it is in a whole state and can go on.
     """
 
-    def __init__(self, _machine: Machine, _stepper: Stepper, _record: bool) -> None:
-        self._machine = _machine
-        self._stepper = _stepper
-        # A loaded run has its own copy, with which its SELF shares nodes.
-        self._initial_rule = _machine._self_tree.children[1]
+    def __init__(self, _start: Snapshot, _record: bool, _engine: str) -> None:
+        """Takes the snapshot's store over."""
+        expect_one_of("engine", _engine, ENGINES)
+        machine, store, position, halted, broken, self._initial_rule = _start
+        store.max_work = machine.max_work
+        steps, seed, stutter = position
+        stepper = Stepper(store, steps, machine.invariants, Choices(seed), stutter, _engine)
+        stepper.halted, stepper.reported = halted, None if broken is None else (steps, broken)
+        self._machine, self._stepper = machine, stepper
         self._is_stepping = False
         self._lent: weakref.ref[State] | None = None
         self._history: History | None = None
         if _record:
-            _stepper.log = Log()
-            first = _stepper.store.copy()
-            self._history = History(_machine.name, first, self._position(), _stepper.log)
+            stepper.log = Log()
+            self._history = History(machine.name, store.copy(), position, stepper.log)
 
     @property
     def _store(self) -> Store:
@@ -162,17 +163,9 @@ class Run(Readers):
 
         If it fails, with a `SavedRunError` or an `OSError`, an earlier file stays as it was.
         """
-        from .saving.snapshot import save
+        from .saving.whole_run import save
 
-        save(self._machine, self._snapshot(), path)
-
-    def _snapshot(self) -> Snapshot:
-        from .saving.snapshot import Snapshot
-
-        store = self._store  # first, since it recovers from an interruption
-        step, name = self._stepper.reported or (None, None)
-        broken = name if step == self.steps else None
-        return Snapshot(self._initial_rule, store, self._position(), self.halted, broken)
+        save(snapshot_of(self), path)
 
     def _condition(self, until: Any) -> Any:
         if callable(until) and not isinstance(until, NotAValue):
@@ -213,14 +206,17 @@ class Run(Readers):
         status = "halted after" if self.halted else "at"
         return f"<Run of {self._machine.name}, {status} {plural(self.steps, 'step')}>"
 
-    def _repr_html_(self) -> str:
-        from .._views.notebook import run_html
-
-        return run_html(self)
-
     def __getstate__(self) -> dict[str, Any]:
         self._stepper.recover()
         return {**vars(self), "_lent": None}
 
     def __copy__(self) -> Run:
         return copy.deepcopy(self)
+
+
+def snapshot_of(run: Run) -> Snapshot:
+    """Its store is the run's own."""
+    store = store_of(run)  # first, since it recovers from an interruption
+    step, name = run._stepper.reported or (None, None)
+    broken = name if step == run.steps else None
+    return Snapshot(run._machine, store, run._position(), run.halted, broken, run._initial_rule)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, final
 from .._engine.store import Store, location_text
 from .._values.excerpt import excerpt
 from .._values.sameness import digest, same
-from .readers import Readers
+from .readers import Readers, locations_of, state_lines
 
 
 class Position(NamedTuple):
@@ -49,17 +49,16 @@ class State(Readers):
         return self._hash
 
     def __str__(self) -> str:
-        return "\n".join(self._lines())
+        return "\n".join(state_lines(self._snapshot))
 
     def __repr__(self) -> str:
-        locations = self._locations()
+        locations = locations_of(self._snapshot)
         texts = [f"{location_text(s, key)} = {excerpt(v, 60)}" for s, key, v in locations[:12]]
         return f"<State: {', '.join(texts) or 'no locations'}{', ...' * (len(locations) > 12)}>"
 
-    def _repr_html_(self) -> str:
-        from .._views.notebook import state_html
-
-        return state_html(self)
-
     def __reduce__(self) -> tuple[Any, ...]:
         return State, (self._snapshot.copy(), self._position)
+
+
+def position_of(state: State) -> Position:
+    return state._position

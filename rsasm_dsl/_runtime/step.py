@@ -8,6 +8,7 @@ from typing import Any, final
 from .._engine.collapse import members, update_text
 from .._engine.store import location_text
 from .._engine.updates import Change
+from .._engine.updates import Update as Pending
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.rule_diff import added_symbols, diff_lines
 from .._syntax.signature import declaration_text
@@ -40,28 +41,27 @@ class Update:
     @property
     def symbol(self) -> Symbol:
         """The function of the location."""
-        return self._change[0]
+        return self._change.symbol
 
     @property
     def key(self) -> Any:
         """The key of the location: a value for arity 1, a tuple for any other arity."""
-        return value_of(self._change[1])
+        return value_of(self._change.key)
 
     @property
     def previous(self) -> Any:
         """The value before the step."""
-        return self._change[2]
+        return self._change.old
 
     @property
     def value(self) -> Any:
         """The value after the step."""
-        return self._change[3]
+        return self._change.new
 
     @property
     def sources(self) -> tuple[Source, ...]:
         """The lines that made the update, as `(file, line)` pairs that print as `file:line`."""
-        sources = (update[5]._source for update in members(self._change[5]))
-        return tuple(dict.fromkeys(filter(None, sources)))
+        return _sources(self._change.updates)
 
     def _essence(self) -> tuple[Any, ...]:
         return self.symbol, self.key, self.previous, self.value
@@ -72,36 +72,11 @@ class Update:
         return self._step == other._step and same(self._essence(), other._essence())
 
     def __hash__(self) -> int:
-        return hash((self._step, self._change[:2]))
-
-    def _made_by(self, writers: list[Any]) -> Update:
-        """The same update, credited to only some of the members of its multiset."""
-        return Update(self._step, (*self._change[:5], writers))
-
-    def _headline(self) -> str:
-        if self.symbol is SELF_SYMBOL:
-            return "self is rewritten" if self._change[4] else "self is written, unchanged"
-        value, group = excerpt(as_stored_rule(self.value), _WIDEST_VALUE), self._change[5]
-        if len(value) >= _WIDEST_VALUE and all(update[2] or update[3] for update in group):
-            # What was inserted or replaced says more than the start of a long value.
-            texts = [update_text(update, self.previous) for update in group[:3]]
-            return "; ".join(texts + ["..."] * (len(group) > 3))
-        return f"{location_text(self.symbol, self.key)} := {value}"
-
-    def _where(self) -> str:
-        lines = [source.brief() for source in self.sources]
-        return ", ".join(lines[:4] + ["..."] * (len(lines) > 4))
+        return hash((self._step, self.symbol, self._change.key))
 
     def __repr__(self) -> str:
-        where = self._where()
-        return f"step {self._step}: {self._headline()}{where and f'  ({where})'}"
-
-    def _diff(self) -> Iterator[str]:
-        """What it did to the signature and the rule."""
-        if self.symbol is SELF_SYMBOL:
-            old, new = self.previous, self.value
-            yield from (f"new symbol {declaration_text(s)}" for s in added_symbols(old, new))
-            yield from diff_lines(old.children[1], new.children[1])
+        lines = where(self._change.updates)
+        return f"step {self._step}: {_headline(self._change)}{lines and f'  ({lines})'}"
 
 
 @final
@@ -159,13 +134,42 @@ class Step:
     def __hash__(self) -> int:
         return hash(self._identity())
 
-    def _lines(self) -> Iterator[str]:
-        for prefix, updates in ("input ", self.inputs), ("", self.updates):
-            for update in updates:
-                yield f"{prefix + update._headline():<38}  {update._where()}".rstrip()
-                yield from (f"  {line}" for line in update._diff())
-        if not self._settled.changes:
-            yield "no updates"
-
     def __repr__(self) -> str:
-        return "\n  ".join([f"step {self._number}", *self._lines()])
+        return "\n  ".join([f"step {self._number}", *step_lines(self)])
+
+
+def step_lines(step: Step) -> Iterator[str]:
+    for prefix, changes in ("input ", step._settled.inputs), ("", step._settled.changes):
+        for change in changes:
+            yield f"{prefix + _headline(change):<38}  {where(change.updates)}".rstrip()
+            yield from (f"  {line}" for line in _diff(change))
+    if not step._settled.changes:
+        yield "no updates"
+
+
+def _headline(change: Change) -> str:
+    if change.symbol is SELF_SYMBOL:
+        return "self is rewritten" if change.differs else "self is written, unchanged"
+    value, group = excerpt(as_stored_rule(change.new), _WIDEST_VALUE), change.updates
+    if len(value) >= _WIDEST_VALUE and all(update.path or update.operator for update in group):
+        # What was inserted or replaced says more than the start of a long value.
+        texts = [update_text(update, change.old) for update in group[:3]]
+        return "; ".join(texts + ["..."] * (len(group) > 3))
+    return f"{location_text(change.symbol, change.key)} := {value}"
+
+
+def _diff(change: Change) -> Iterator[str]:
+    """What it did to the signature and the rule."""
+    if change.symbol is SELF_SYMBOL:
+        old, new = change.old, change.new
+        yield from (f"new symbol {declaration_text(s)}" for s in added_symbols(old, new))
+        yield from diff_lines(old.children[1], new.children[1])
+
+
+def _sources(multiset: Sequence[Pending]) -> tuple[Source, ...]:
+    return tuple(dict.fromkeys(filter(None, [each.rule._source for each in members(multiset)])))
+
+
+def where(multiset: Sequence[Pending]) -> str:
+    lines = [source.brief() for source in _sources(multiset)]
+    return ", ".join(lines[:4] + ["..."] * (len(lines) > 4))

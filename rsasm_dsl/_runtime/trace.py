@@ -12,6 +12,8 @@ from .._engine.choices import Choices
 from .._engine.context import Place
 from .._engine.interpreter import Interpreter
 from .._engine.transition import checked_term
+from .._engine.updates import Change
+from .._engine.updates import Update as Pending
 from .._syntax.code import is_location
 from .._syntax.shapes import split_location
 from .._values.entry import public
@@ -77,18 +79,19 @@ class Trace(Sequence[Step]):
         """
         (symbol, key, path), part = self._place(term_body(location))
 
-        def is_there(write: tuple[Any, ...]) -> bool:
-            return (write[0].name, write[1]) == (symbol.name, key)
+        def is_there(write: Change | Pending) -> bool:
+            return (write.symbol.name, write.key) == (symbol.name, key)
 
+        history = self._history
         for index in reversed(self._indexes):
-            fed, updates, _ = self._history.log[index]
-            if any(map(is_there, updates)) or any(map(is_there, fed)):
-                inputs, changes, _ = self._history.settled(index)
-                change = next(filter(is_there, (*changes, *inputs)))
+            entry = history.log[index]
+            if any(map(is_there, (*entry.updates, *entry.inputs))):
+                settled = history.settled(index)
+                change = next(filter(is_there, (*settled.changes, *settled.inputs)))
                 writers, path = node_writers(change, path, part)
                 if writers:
-                    return Update(self._history.position.steps + index + 1, change)._made_by(
-                        writers
+                    return Update(
+                        history.position.steps + index + 1, change._replace(updates=writers)
                     )
         return None
 
@@ -112,10 +115,10 @@ class Trace(Sequence[Step]):
     def __str__(self) -> str:
         return "\n".join(map(repr, self)) or "no steps"
 
-    def _repr_html_(self) -> str:
-        from .._views.notebook import trace_html
-
-        return trace_html(self)
-
     def __repr__(self) -> str:
         return f"<Trace of {plural(len(self), 'step')}>"
+
+
+def recording_of(trace: Trace) -> tuple[History, range]:
+    """The history, and the indexes of the trace's steps in it."""
+    return trace._history, trace._indexes

@@ -17,7 +17,7 @@ from .._values.sameness import ATOMS, Key, key_of
 from .._values.source import Source
 from .._values.structure import Memo, Structure
 from .._values.text import show
-from .sorts import ANY, TREE, Sort, exact_types, is_plain, overlaps
+from .sorts import ANY, TREE, Sort, exact_types, is_plain
 
 T_co = TypeVar("T_co", covariant=True)
 
@@ -78,16 +78,6 @@ class Code(Structure, Generic[T_co]):
 
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         return make_code, (self.form, self.args, self.value, self._source, self._hint)
-
-    def _may_be(self, sort: Sort) -> bool:
-        from .inference import may_have_sort
-
-        return may_have_sort(self, sort)
-
-    def _write(self, out: list[str]) -> None:
-        from .printing import term_text
-
-        out.append(term_text(self))
 
     def __repr__(self) -> str:
         return show(self)
@@ -174,12 +164,6 @@ class Symbol(Code[Any]):
 
     def _order_key(self) -> Any:
         return self.name, self.arity
-
-    def _may_be(self, sort: Sort) -> bool:
-        return sort == ANY or (self.arity == 0 and overlaps(self._sort, sort))
-
-    def _write(self, out: list[str]) -> None:
-        out.append(self.name if self.name.isprintable() else show(self.name))
 
 
 def make_symbol(

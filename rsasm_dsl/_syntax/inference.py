@@ -32,6 +32,7 @@ from .sorts import (
     TREE,
     Sort,
     admits,
+    admits_as_term,
     element_sort,
     instance_of,
     join,
@@ -66,6 +67,13 @@ def may_have_sort(term: Any, sort: Sort) -> bool:
         return fits(term, sort)
     except Fault:
         return sort == ANY
+
+
+@admits_as_term.register(Code)
+def _admits_code(code: Code[Any], sort: Sort) -> bool:
+    if isinstance(code, Symbol):
+        return sort == ANY or (code.arity == 0 and overlaps(code._sort, sort))
+    return may_have_sort(code, sort)
 
 
 def fits(term: Any, sort: Sort) -> bool:

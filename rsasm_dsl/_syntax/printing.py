@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .._trees.tree import Tree
 from .._values.stack import deep
-from .._values.text import shorten, show
+from .._values.text import shorten, show, write_by_class
 from .code import QUANTIFIERS, Code, Symbol
 from .forms import FORMS, Child, form_of
 from .inference import may_have_sort
@@ -61,6 +61,14 @@ def term_text(term: Any) -> str:
     printer.start(None)
     printer.term(term)
     return _on_one_line(printer.lines)
+
+
+@write_by_class.register(Code)
+def _write_term(code: Code[Any], out: list[str]) -> None:
+    if isinstance(code, Symbol):
+        out.append(code.name if code.name.isprintable() else show(code.name))
+    else:
+        out.append(term_text(code))
 
 
 def _on_one_line(lines: list[Line]) -> str:

@@ -18,6 +18,8 @@ from .._values.text import brief, show
 from .code import Code, Symbol, make_symbol
 from .namesakes import about
 
+SIGNATURE_PATH, RULE_PATH = (0,), (1,)  # within the value of SELF
+
 _growing = threading.Lock()
 
 

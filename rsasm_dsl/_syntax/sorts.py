@@ -149,8 +149,13 @@ def admits(sort: Sort, value: Any) -> bool:
         keys, values = value.entries, value.entries.values()
         has_keys = _admits_all(parts[0], keys) or _admits_all(parts[0], map(value_of, keys))
         return has_keys and _admits_all(parts[1], values)
-    # A constant is its own dropped term.
-    return value._may_be(parts[0]) if hasattr(value, "_may_be") else admits(parts[0], value)
+    return admits_as_term(value, parts[0])
+
+
+@functools.singledispatch
+def admits_as_term(value: Any, sort: Sort) -> bool:
+    """A constant is its own dropped term. `inference` registers the others."""
+    return admits(sort, value)
 
 
 def _admits_all(sort: Sort, values: Iterable[object]) -> bool:
@@ -200,12 +205,16 @@ def _overlap(a: Sort, b: Sort) -> bool:
     if a.kind == "class":
         return _class_holds(a.parts[0], b)
     if a.kind == "code" and b.kind != "code":
-        return overlaps(a.parts[0], b) or (b.kind == "class" and hasattr(b.parts[0], "_may_be"))
+        return overlaps(a.parts[0], b) or (b.kind == "class" and _is_code(b.parts[0]))
     if a.kind == "sequence" and b.kind == "tuple":
         return all(overlaps(a.parts[0], part) for part in b.parts)
     if a.kind != b.kind or len(a.parts) != len(b.parts):
         return False
     return all(map(overlaps, a.parts, b.parts))
+
+
+def _is_code(cls: type) -> bool:
+    return admits_as_term.dispatch(cls) is not admits_as_term.dispatch(object)
 
 
 _CONTAINER_CLASSES = {"tuple": tuple, "sequence": tuple, "set": FrozenSet, "map": FrozenMap}

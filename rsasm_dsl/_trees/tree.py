@@ -10,7 +10,7 @@ from .._values.atoms import undef
 from .._values.errors import build_error
 from .._values.source import Source, Stamp
 from .._values.structure import Memo, Structure
-from .._values.text import show, write
+from .._values.text import show, write, write_by_class
 
 Path = tuple[int, ...]
 HOLE = "ξ"
@@ -64,28 +64,25 @@ class Tree(Structure):
         fields = self.label, self.children, self.value, self.name, self._source, self._stamp
         return make_tree, fields
 
-    def _write(self, out: list[str]) -> None:
-        if self.label == HOLE and not self.children:
-            out.append(HOLE)
-            return
-        out.append(self.label if self.label.isidentifier() else show(self.label))
-        out.append("⟨" if self.name is None else f"@{show(self.name)}⟨")
-        listed = self.label == "term" and type(self.value) is tuple
-        items = self.value if listed else self.children
-        for index, item in enumerate(items):
-            out.append((", " if listed else " ") if index else "")
-            write(item, out)
-        if not items and (self.value is not undef or self.label == "term"):
-            write(self.value, out) if not listed else out.append("ε")
-        out.append("⟩")
-
-    def _repr_html_(self) -> str:
-        from .._views.notebook import tree_html
-
-        return tree_html(self)
-
     def __repr__(self) -> str:
         return show(self)
+
+
+@write_by_class.register(Tree)
+def _write(tree: Tree, out: list[str]) -> None:
+    if tree.label == HOLE and not tree.children:
+        out.append(HOLE)
+        return
+    out.append(tree.label if tree.label.isidentifier() else show(tree.label))
+    out.append("⟨" if tree.name is None else f"@{show(tree.name)}⟨")
+    listed = tree.label == "term" and type(tree.value) is tuple
+    items = tree.value if listed else tree.children
+    for index, item in enumerate(items):
+        out.append((", " if listed else " ") if index else "")
+        write(item, out)
+    if not items and (tree.value is not undef or tree.label == "term"):
+        write(tree.value, out) if not listed else out.append("ε")
+    out.append("⟩")
 
 
 class _Draft(Tree):

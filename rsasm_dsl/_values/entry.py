@@ -5,13 +5,13 @@ from __future__ import annotations
 import functools
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from itertools import pairwise
 from numbers import Integral
 from types import FrameType, TracebackType
 from typing import Any, ParamSpec, TypeVar
 
-from .errors import BuildError, Fault, RsasmError
+from .errors import BuildError, Fault, RsasmError, details
 from .source import caller, is_ours
 
 P = ParamSpec("P")
@@ -28,8 +28,8 @@ def public(function: Callable[P, R]) -> Callable[P, R]:
         except Fault as fault:
             raise fault.to(BuildError, caller()) from fault.__cause__
         except RsasmError as error:
-            if error._source is None and not error._is_placed:
-                error._source = caller()
+            if details(error).source is None and not details(error).is_placed:
+                details(error).source = caller()
             _cut_our_tail(error.__traceback__)
             raise
         except TypeError as error:
@@ -83,6 +83,12 @@ def whole_number(thing: Any, least: int | None = None) -> int | None:
     """An argument as an `int`, if it is one of Python's or NumPy's and not too small."""
     is_whole = isinstance(thing, Integral) and not isinstance(thing, bool)
     return int(thing) if is_whole and (least is None or thing >= least) else None
+
+
+def expect_one_of(option: str, value: object, known: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in known:
+        listed = ", ".join(f'"{each}"' for each in known)
+        raise Fault(f"{option} cannot be {value!r}", f"give one of {listed}")
 
 
 def is_interruption(error: BaseException) -> bool:

@@ -2,11 +2,26 @@
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Any, TypeVar
 
 from .source import Source, Stamp, caller
 
 ErrorT = TypeVar("ErrorT", bound="RsasmError")
+
+
+@dataclasses.dataclass
+class Details:
+    """What the layers know of an error. Each adds its part as the error passes."""
+
+    problem: str
+    remedy: str
+    source: Source | None
+    rule: Any = None  # the innermost rule tree that was running
+    raised_by: Any = None  # the outermost `raise_` rule that it was running under
+    installed: Stamp | None = None
+    subject: str | None = None  # the message of a failed ASSERT, or the symbol of a clash
+    is_placed: bool = False  # whether the text names its own lines, as that of a clash does
 
 
 class RsasmError(Exception):
@@ -19,32 +34,29 @@ class RsasmError(Exception):
     step: int | None = None
     run: Any = None
 
-    _rule: Any = None  # the innermost rule tree that was running
-    _raised_by: Any = None  # the outermost `raise_` rule that it was running under
-    _installed: Stamp | None = None
-    _subject: str | None = None  # the message of a failed ASSERT, or the symbol of a clash
-    _is_placed = False  # whether the text names its own lines, as that of a clash does
-
     def __init__(self, problem: str, remedy: str = "", source: Source | None = None) -> None:
         super().__init__(problem)
-        self._problem = problem
-        self._remedy = remedy
-        self._source = source
+        self._details = Details(problem, remedy, source)
 
     def __str__(self) -> str:
+        known = self._details
         when = "" if self.step is None else f"step {self.step}: " if self.step else "at the start: "
-        lines = [when + self._problem]
-        if self._source is not None:
-            lines.append(f"  at {describe_origin(self._source, self._installed)}")
-        if self._remedy:
-            lines.append(f"  remedy: {self._remedy}")
+        lines = [when + known.problem]
+        if known.source is not None:
+            lines.append(f"  at {describe_origin(known.source, known.installed)}")
+        if known.remedy:
+            lines.append(f"  remedy: {known.remedy}")
         return "\n".join(lines)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # An error must cross a process boundary even when its run cannot.
-        left_behind = ("run", "_rule", "_raised_by")
-        kept = {name: value for name, value in vars(self).items() if name not in left_behind}
-        return type(self), (self._problem,), kept
+        # An error must cross a process boundary even when its run and its rules cannot.
+        kept = {name: value for name, value in vars(self).items() if name != "run"}
+        kept["_details"] = dataclasses.replace(self._details, rule=None, raised_by=None)
+        return type(self), (self._details.problem,), kept
+
+
+def details(error: RsasmError) -> Details:
+    return error._details
 
 
 class BuildError(RsasmError, TypeError):

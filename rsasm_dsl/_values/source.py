@@ -33,7 +33,7 @@ class Stamp(NamedTuple):
 
 
 continued_from = threading.local()
-"""In a thread that carries a deep walk on, its `source` is the user's line in the thread before."""
+"""In a thread that carries a deep walk on, `frames` links the frames that wait for it."""
 
 
 def is_ours(frame: FrameType) -> bool:
@@ -43,8 +43,12 @@ def is_ours(frame: FrameType) -> bool:
 def caller() -> Source | None:
     """The innermost line outside this package."""
     frame: FrameType | None = sys._getframe(1)
-    while frame is not None and is_ours(frame):
-        frame = frame.f_back
-    if frame is not None and frame.f_code is threading.Thread.run.__code__:
-        return getattr(continued_from, "source", None)
-    return None if frame is None else Source(frame.f_code.co_filename, frame.f_lineno)
+    waiting = getattr(continued_from, "frames", None)
+    while frame is not None:
+        if is_ours(frame):
+            frame = frame.f_back
+        elif waiting is not None and frame.f_code is threading.Thread.run.__code__:
+            frame, waiting = waiting
+        else:
+            return Source(frame.f_code.co_filename, frame.f_lineno)
+    return None

@@ -148,10 +148,10 @@ def _on_new_stack(function: Callable[[*Ts], R], *args: *Ts) -> R:
 def _thread(
     job: _Job[Any], walk: _Walk, at_the_end: Callable[[], None] = lambda: None
 ) -> threading.Thread:
-    source = caller()
+    frames = sys._getframe(1), getattr(continued_from, "frames", None)
 
     def carry_on() -> None:
-        _current.walk, continued_from.source = walk, source
+        _current.walk, continued_from.frames = walk, frames
         job.cancel() if walk.is_cancelled else job.run()
         at_the_end()
 

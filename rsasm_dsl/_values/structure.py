@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .sameness import digest, identical
 from .stack import deep
+from .text import show
 
 _PICKLE_HEIGHT = 24  # pickle recurses through C, so anything taller is flattened first
 _DEEPEST_UNHASHED = 32
@@ -38,7 +39,6 @@ class Memo:
 class Structure:
     __slots__ = ("_memo",)
     _memo: Memo
-    _writes_itself = True  # see text.write
     _compares_exactly = True  # see sameness.fingerprint
 
     def _title(self) -> object:
@@ -55,8 +55,6 @@ class Structure:
 
     def _order_key(self) -> Any:
         if self._memo.text is None:
-            from .text import show
-
             self._memo.text = show(self._content())
         return self._memo.text, self._title() or ""
 
@@ -89,18 +87,19 @@ class Structure:
 
 
 @deep
-def _measure(value: Any) -> tuple[int, int]:
-    """A hash that agrees with `identical`, and the height."""
-    if isinstance(value, Structure):
-        memo = value._memo
-        if memo.digest is None:
-            hashed, height = _measure(value._content())
-            memo.height, memo.digest = height + 1, hashed
-        return hash((memo.digest, value._title())), memo.height
-    if type(value) is tuple and value:
-        digests, heights = zip(*[_measure(item) for item in value], strict=True)
-        return hash(digests), max(heights)
-    return digest(value), 0
+def _measure(node: Structure) -> None:
+    """Give a node its height, and a hash that agrees with `identical`."""
+    digests, height = [], 0
+    for field in node._content():
+        for part in field if type(field) is tuple else (field,):
+            if isinstance(part, Structure):
+                if part._memo.digest is None:
+                    _measure(part)
+                digests.append(hash((part._memo.digest, part._title())))
+                height = max(height, part._memo.height)
+            else:
+                digests.append(digest(part))
+    node._memo.height, node._memo.digest = height + 1, hash(tuple(digests))
 
 
 @deep

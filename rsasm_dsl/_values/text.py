@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Mapping
 from enum import Enum
 from numbers import Rational
@@ -17,9 +18,13 @@ _LONGEST_DECIMAL_BITS = 14_000  # past this, Python refuses to print an int in d
 @deep
 def write(value: Any, out: list[str]) -> None:
     """Append the text of a value. One list for a whole tree keeps deep ones linear."""
-    if getattr(type(value), "_writes_itself", False):
-        value._write(out)
-    elif isinstance(value, Enum):
+    write_by_class(value, out)
+
+
+@functools.singledispatch
+def write_by_class(value: Any, out: list[str]) -> None:
+    """The layers above register their own classes here."""
+    if isinstance(value, Enum):
         kind = type(value)
         is_named = value.name in kind.__members__  # a union of flags is not
         out.append(kind.__name__ + (f".{value.name}" if is_named else f"({value.value!r})"))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from .._dsl.building import TermBase
-from .._dsl.rules import Rule
-from .._exploration.exploration import Exploration
+from .._dsl.rules import Rule, tree_of
+from .._exploration.exploration import Exploration, search_of
 from .._runtime.machine import Machine
 from .._runtime.readers import Readers
 from .._runtime.run import Run
@@ -56,7 +56,7 @@ def latex(rule: Rule | Tree | Machine | Run | State, /) -> str:
 
 
 def _rule_tree(rule: object, function: str) -> Tree:
-    tree = _tree_of(rule)
+    tree = _tree_within(rule)
     if tree is None:
         raise Fault(
             f"{function} takes a rule, not {_kind(rule)}", "give a Rule, machine.rule or run.rule"
@@ -75,18 +75,18 @@ def dot(tree: Tree | Rule | Machine | Run | State | Exploration, /) -> str:
     It also takes a rule for its tree, and a machine, a run or a state for the tree of its rule.
     """
     if isinstance(tree, Exploration):
-        return state_graph_dot(tree._search)
-    found = _tree_of(tree)
+        return state_graph_dot(search_of(tree))
+    found = _tree_within(tree)
     if found is None:
         raise Fault(f"dot takes a tree, not {_kind(tree)}", "give a Tree, a Rule or run[SELF]")
     return tree_dot(found)
 
 
-def _tree_of(thing: object) -> Tree | None:
+def _tree_within(thing: object) -> Tree | None:
     if isinstance(thing, (Machine, Readers)):
         thing = thing.rule
     if isinstance(thing, Rule):
-        return thing._tree
+        return tree_of(thing)
     return thing if isinstance(thing, Tree) else None
 
 

@@ -40,7 +40,8 @@ class Firing:
         store = history.seek(index)
         apply(settle(fed, store), store)
         watcher = _Watcher(store, history.choices(index), history.position.steps + index + 1)
-        _, watcher.draws, watcher.reserve = history.log.inputs.get(index, (0, 0, store.reserve))
+        if (before := history.log.inputs.get(index)) is not None:
+            watcher.draws, watcher.reserve = before.draws, before.reserve
         watcher.effort, watcher.visit = self.effort, _Visit(store.self_tree, None, root)
         try:
             watcher.rule(store.self_tree.children[1], {})

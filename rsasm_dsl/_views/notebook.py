@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
+import functools
 from collections import deque
 from html import escape
 from itertools import islice
-from typing import TYPE_CHECKING
 
+from .._dsl.rules import Rule, tree_of
 from .._engine.store import location_text
+from .._runtime.readers import Readers, locations_of, store_of
+from .._runtime.run import Run
+from .._runtime.state import State
+from .._runtime.step import Step, step_lines
+from .._runtime.trace import Trace
 from .._syntax.printing import Line, rule_lines
+from .._trees.tree import Tree
 from .._values.excerpt import excerpt
 from .._values.text import plural, shorten
 from .graphviz import leaf_text, title
 from .outline import runs
-
-if TYPE_CHECKING:
-    from .._dsl.rules import Rule
-    from .._runtime.readers import Readers
-    from .._runtime.run import Run
-    from .._runtime.step import Step
-    from .._runtime.trace import Trace
-    from .._trees.tree import Tree
 
 _RULE_LINES = 200
 _TREE_NODES, _TREE_CHILDREN, _TREE_DEPTH, _OPEN_DEPTH = 500, 50, 40, 6
@@ -36,8 +35,14 @@ _CODE = "font-family:monospace;white-space:pre-wrap;text-align:left"
 _CELL = f"{_CODE};vertical-align:top;padding-right:1.5em"
 
 
-def rule_html(rule: Rule) -> str:
-    lines = rule_lines(rule._tree)
+@functools.singledispatch
+def html_of(thing: object) -> str:
+    raise NotImplementedError
+
+
+@html_of.register(Rule)
+def _rule_html(rule: Rule) -> str:
+    lines = rule_lines(tree_of(rule))
     shown = [_line_html(line) for line in lines[:_RULE_LINES]]
     return _whole(_tag("pre", "\n".join(shown + _more(len(lines) - _RULE_LINES, "line")), _CODE))
 
@@ -47,7 +52,8 @@ def _line_html(line: Line) -> str:
     return "  " * min(line.indent, _TREE_DEPTH) + "".join(pieces)
 
 
-def tree_html(tree: Tree) -> str:
+@html_of.register(Tree)
+def _tree_html(tree: Tree) -> str:
     # Breadth first, so that a large tree loses its depths and not its last branches.
     shown: dict[tuple[int, ...], int] = {}
     waiting: deque[tuple[Tree, tuple[int, ...]]] = deque([(tree, ())])
@@ -70,8 +76,9 @@ def _node_html(node: Tree, path: tuple[int, ...], shown: dict[tuple[int, ...], i
     return _details(label, inner, is_open=len(path) < _OPEN_DEPTH)
 
 
-def state_html(state: Readers) -> str:
-    locations = state._locations()
+@html_of.register(State)
+def _state_html(state: Readers) -> str:
+    locations = locations_of(store_of(state))
     # A large function must not crowd out the symbols that come after it.
     most = _ENTRIES if len(locations) > _LOCATIONS else _LOCATIONS
     counts: dict[str, int] = {}
@@ -85,7 +92,8 @@ def state_html(state: Readers) -> str:
     return _whole("".join([table, *_more(len(locations) - len(rows), "location")]))
 
 
-def trace_html(trace: Trace) -> str:
+@html_of.register(Trace)
+def _trace_html(trace: Trace) -> str:
     hidden = max(0, len(trace) - _FIRST_STEPS - _LAST_STEPS)
     rows = [_step_row(step) for step in trace[:_FIRST_STEPS]]
     rows += [("", note) for note in _more(hidden, "step")]
@@ -94,7 +102,7 @@ def trace_html(trace: Trace) -> str:
 
 
 def _step_row(step: Step) -> tuple[str, str]:
-    lines = list(islice(step._lines(), _STEP_LINES + 1))
+    lines = list(islice(step_lines(step), _STEP_LINES + 1))
     shown = [
         _text(shorten(line, 2 * _WIDTH), _DIFF_STYLES.get(line[:4], ""))
         for line in lines[:_STEP_LINES]
@@ -104,9 +112,10 @@ def _step_row(step: Step) -> tuple[str, str]:
     return str(step.number), "\n".join(shown)
 
 
-def run_html(run: Run) -> str:
+@html_of.register(Run)
+def _run_html(run: Run) -> str:
     heading = _tag("div", _text(shorten(repr(run)[1:-1], _WIDTH)), "font-weight:bold")
-    return _whole(heading + state_html(run) + _details("rule", rule_html(run.rule)))
+    return _whole(heading + _state_html(run) + _details("rule", _rule_html(run.rule)))
 
 
 def _more(count: int, noun: str) -> list[str]:

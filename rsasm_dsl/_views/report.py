@@ -7,7 +7,7 @@ import json
 from importlib.resources import files
 from string import Template
 
-from .._runtime.trace import Trace
+from .._runtime.trace import Trace, recording_of
 from .._values.text import plural
 from .report_data import report_data
 
@@ -17,7 +17,7 @@ _SCRIPTS = ("common.js", "rule.js", "state.js", "plots.js", "controls.js")
 def report(trace: Trace, has_halted: bool) -> str:
     data = json.dumps(report_data(trace), separators=(",", ":"), allow_nan=False)
     page = Template(_asset("report.html")).substitute(
-        name=html.escape(trace._history.name),
+        name=html.escape(recording_of(trace)[0].name),
         summary=("halted after " if has_halted else "") + _extent(trace),
         style=_asset("report.css"),
         script="".join(map(_asset, _SCRIPTS)),
@@ -28,7 +28,8 @@ def report(trace: Trace, has_halted: bool) -> str:
 
 
 def _extent(trace: Trace) -> str:
-    first = trace._history.position.steps + trace._indexes.start
+    history, indexes = recording_of(trace)
+    first = history.position.steps + indexes.start
     return plural(len(trace), "step") + (f" from step {first:,}" if first else "")
 
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from .._engine.context import RULE_PLACE
+from .._engine.updates import Change
 from .._runtime.authorship import node_writers
-from .._runtime.step import Update
-from .._runtime.trace import Trace
+from .._runtime.step import where
+from .._runtime.trace import Trace, recording_of
 from .._syntax.code import SELF_SYMBOL
 from .._syntax.rule_diff import added_symbols
-from .._syntax.signature import declaration_text
+from .._syntax.signature import RULE_PATH, declaration_text
 from .._trees.tree import Tree
 from .._values.excerpt import excerpt
 from .firing import Firing, OutOfEffort
@@ -31,9 +31,9 @@ def report_data(trace: Trace) -> dict[str, Any]:
 
 class _Collector:
     def __init__(self, trace: Trace) -> None:
-        self.trace, self.history = trace, trace._history
-        self.first = self.history.seek(trace._indexes.start).copy()
-        self.first_step = self.history.position.steps + trace._indexes.start
+        self.history, self.indexes = recording_of(trace)
+        self.first = self.history.seek(self.indexes.start).copy()
+        self.first_step = self.history.position.steps + self.indexes.start
         self.notes: list[str] = []
         self.texts: Pool[str] = Pool()
         self.timelines = Timelines(self.first, self.texts)
@@ -49,33 +49,33 @@ class _Collector:
     def collect(self) -> dict[str, Any]:
         self._rewrite(self.first.self_tree, 0, "")
         steps = 0
-        for index in self.trace._indexes[:STEPS]:
+        for index in self.indexes[:STEPS]:
             if steps and self.timelines.size + self.weave.size + self.fired_size > SIZE:
                 break
             steps += 1
             self._find_fired(index, steps)
-            step = self.trace._step(index)
-            for prefix, updates in ("input ", step.inputs), ("", step.updates):
-                for update in updates:
-                    if update._change[4]:
-                        self._record(update, steps, prefix)
-        if steps < len(self.trace):
+            settled = self.history.settled(index)
+            for prefix, changes in ("input ", settled.inputs), ("", settled.changes):
+                for change in changes:
+                    if change.differs:
+                        self._record(change, steps, prefix)
+        if steps < len(self.indexes):
             self.notes.insert(
                 0,
-                f"Steps {self.first_step + steps + 1:,} to {self.first_step + len(self.trace):,} "
+                f"Steps {self.first_step + steps + 1:,} to {self.first_step + len(self.indexes):,} "
                 f"are left out, to keep this file small. For them, report trace[{steps}:].",
             )
         return self._as_data(steps)
 
-    def _record(self, update: Update, step: int, prefix: str) -> None:
-        if update.symbol is SELF_SYMBOL:
-            for symbol in added_symbols(update.previous, update.value):
+    def _record(self, change: Change, step: int, prefix: str) -> None:
+        if change.symbol is SELF_SYMBOL:
+            for symbol in added_symbols(change.old, change.new):
                 self.symbols.append((symbol, step))
                 self.weave.symbol_names.add(symbol.name)
-            writers, _ = node_writers(update._change, RULE_PLACE[2], None)
-            self._rewrite(update.value, step, update._made_by(writers)._where())
+            writers, _ = node_writers(change, RULE_PATH, None)
+            self._rewrite(change.new, step, where(writers))
         else:
-            self.timelines.record(update, step, prefix + update._where())
+            self.timelines.record(change, step, prefix + where(change.updates))
 
     def _rewrite(self, self_tree: Tree, step: int, writer: str) -> None:
         if self.rule_ends is None:

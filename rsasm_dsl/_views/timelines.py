@@ -10,7 +10,7 @@ from numbers import Real
 from typing import Any, Generic, TypeVar
 
 from .._engine.store import Store, location_text, needs_entry
-from .._runtime.step import Update
+from .._engine.updates import Change
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.printing import rule_summary
 from .._syntax.scope import facts
@@ -61,15 +61,15 @@ class Timelines:
         self._tables: dict[str, dict[Any, _Timeline]] = {}
         self._overflowed: set[str] = set()
 
-    def record(self, update: Update, step: int, writer: str) -> None:
-        symbol, key = update.symbol, update.symbol._key(update.key)
+    def record(self, change: Change, step: int, writer: str) -> None:
+        symbol, key = change.symbol, change.key
         table = self._tables.setdefault(symbol.name, {})
         if key not in table:
             if len(table) >= CHANGING_ENTRIES:
                 self._overflowed.add(symbol.name)
                 return
-            table[key] = self._started(symbol, update.previous)
-        self._add(table[key], symbol, update.value, step, writer)
+            table[key] = self._started(symbol, change.old)
+        self._add(table[key], symbol, change.new, step, writer)
 
     def _started(self, symbol: Symbol, value: Any) -> _Timeline:
         timeline = _Timeline()

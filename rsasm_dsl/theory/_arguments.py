@@ -9,6 +9,7 @@ from .._dsl.binding import term_body
 from .._dsl.building import limited
 from .._engine.store import Store
 from .._engine.transition import checked_term
+from .._runtime.readers import store_of
 from .._runtime.run import Run
 from .._runtime.state import State
 from .._syntax.code import Code
@@ -28,9 +29,9 @@ def state_of(thing: Any) -> State:
     return thing
 
 
-def store_of(thing: Any) -> Store:
+def own_store(thing: Any) -> Store:
     """A copy, so that no analysis can disturb a state or the run that lent it."""
-    return state_of(thing)._store.copy()
+    return store_of(state_of(thing)).copy()
 
 
 def items_of(things: Any, role: str, example: str) -> list[Any]:

@@ -8,19 +8,17 @@ import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any
 
-from .._dsl.declarations import Func, Var
+from .._dsl.declarations import symbol_of
 from .._dsl.rules import Rule, Rules, flattened
 from .._engine.choices import Choices
-from .._engine.transition import Transition
-from .._runtime.machine import Declaration, Machine
-from .._runtime.run import Run
-from .._runtime.setup import input_rule
-from .._runtime.state import Position
+from .._engine.stepper import Stepper
+from .._runtime.blueprint import input_rule
+from .._runtime.machine import Declaration, Machine, blueprint_of
 from .._syntax.code import Symbol
 from .._syntax.signature import reachable
 from .._trees.tree import Tree
 from .._values.entry import public, whole_number
-from .._values.errors import BuildError, Fault, RsasmError
+from .._values.errors import BuildError, Fault, RsasmError, details
 from .._values.text import brief, shorten
 from ._arguments import items_of
 from ._comparison import differing_location, differs
@@ -49,7 +47,8 @@ class Difference:
         when = f"on input {self.input}, " + (f"step {self.step}" if self.step else "at the start")
         if self.location is None:
             which = "first" if self.second is None else "second"
-            return f"{when}: only the {which} machine fails: {(self.first or self.second)._problem}"
+            problem = details(self.first or self.second).problem
+            return f"{when}: only the {which} machine fails: {problem}"
         return (
             f"{when}: {self.location} is {brief(self.first)} in the first machine "
             f"and {brief(self.second)} in the second"
@@ -117,7 +116,7 @@ def first_difference(
 
 def _observed_names(observe: Any) -> set[str]:
     items = items_of(observe, "observe", "observe=[x, f]")
-    symbols = [item._code if isinstance(item, (Var, Func)) else item for item in items]
+    symbols = [symbol_of(item) for item in items]
     if not symbols or not all(isinstance(symbol, Symbol) for symbol in symbols):
         raise Fault("observe must list at least one Var or Func, and nothing else")
     return {symbol.name for symbol in symbols}
@@ -133,15 +132,15 @@ def _compare(
     step = 0
     try:
         runs = _in_both(functools.partial(_start, given=given), machines)
-        a, b = (run._store for run in runs)
+        a, b = (run.store for run in runs)
         found = differing_location(a, b, names)
         while found is None and step < (max_steps if feed is None else len(feed)):
             if all(run.halted for run in runs):
                 break
             sizes = a.signature.size, b.signature.size
             fed, step = None if feed is None else feed[step], step + 1
-            taken = _in_both(functools.partial(_step, fed=fed), runs)
-            written = [(c[0].name, c[1]) for t in taken for c in (*t.inputs, *t.changes)]
+            taken = _in_both(functools.partial(Stepper.step, inputs=fed), runs)
+            written = [(c.symbol.name, c.key) for t in taken for c in (*t.inputs, *t.changes)]
             if sizes != (a.signature.size, b.signature.size) or any(
                 differs(a, b, name, key) for name, key in written if names is None or name in names
             ):
@@ -188,13 +187,9 @@ class _NoChoice(Choices):
         return super().pick(step, draw, candidates)
 
 
-def _start(machine: Machine, given: Rules) -> Run:
-    choices = _NoChoice(machine)
-    store = machine._initial_store(input_rule([given]), choices)
-    run = machine._run_from(store, Position(0, 0, True), False, "auto")
-    run._stepper.choices = choices
-    return run.advance(0)
-
-
-def _step(run: Run, fed: Tree | None) -> Transition:
-    return run._stepping(lambda: run._stepper.step(fed))
+def _start(machine: Machine, given: Rules) -> Stepper:
+    blueprint, choices = blueprint_of(machine), _NoChoice(machine)
+    store = blueprint.initial_store(input_rule([given]), choices)
+    stepper = Stepper(store, 0, blueprint.invariants, choices, True, "auto")
+    stepper.verify()
+    return stepper

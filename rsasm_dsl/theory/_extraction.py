@@ -7,8 +7,9 @@ from typing import Any
 
 from .._background.tree_operators import LEAF
 from .._background.user_functions import user_operator
+from .._dsl.building import code_of
 from .._dsl.differences import call
-from .._dsl.rules import Rule
+from .._dsl.rules import Rule, tree_of
 from .._dsl.terms import Term
 from .._syntax import forms
 from .._syntax.checking import check_rule, placed
@@ -35,9 +36,9 @@ def beta(syntax: Tree | Code[Any] | Rule | Term[Any], /) -> tuple[Any, ...]:
     that needs a variable of that form gives its largest closed subterms. The value of `SELF`
     stands for its rule, and a term for itself.
     """
-    value = syntax._tree if isinstance(syntax, Rule) else syntax
+    value = tree_of(syntax) if isinstance(syntax, Rule) else syntax
     if not isinstance(value, Tree):
-        return (value._code if isinstance(value, Term) else freeze(value),)
+        return (code_of(value) if isinstance(value, Term) else freeze(value),)
     rule = rule_within(value)
     try:
         check_rule(rule, None)

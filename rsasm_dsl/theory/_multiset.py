@@ -12,15 +12,15 @@ from .._engine.stepper import ENGINES
 from .._engine.store import location_text
 from .._engine.transition import explain, transition
 from .._engine.updates import Update
-from .._runtime.machine import Engine, expect_one_of
+from .._runtime.machine import Engine
 from .._runtime.run import Run
-from .._runtime.state import State
+from .._runtime.state import State, position_of
 from .._syntax.code import Symbol
-from .._values.entry import public
+from .._values.entry import expect_one_of, public
 from .._values.errors import RsasmError
 from .._values.sameness import digest, same, value_of
 from .._values.text import brief
-from ._arguments import state_of, store_of
+from ._arguments import own_store, state_of
 
 
 class PendingUpdate(NamedTuple):
@@ -65,16 +65,16 @@ def update_multiset(state: State | Run, *, engine: Engine = "auto") -> Counter[P
     They have not collapsed, so they may clash. A `CHOOSE` picks what the state's own run would.
     """
     expect_one_of("engine", engine, ENGINES)
-    steps, seed, _ = state_of(state)._position
+    steps, seed, _ = position_of(state_of(state))
     try:
-        updates = transition(ENGINES[engine], store_of(state), Choices(seed), steps + 1).updates
+        updates = transition(ENGINES[engine], own_store(state), Choices(seed), steps + 1).updates
     except RsasmError:
         updates = _uncollapsed(state, Choices(seed), steps + 1)
     return Counter(map(pending, updates))
 
 
 def _uncollapsed(state: State | Run, choices: Choices, step: int) -> list[Update]:
-    store = store_of(state)
+    store = own_store(state)
     try:
         return Interpreter(store, choices, step).updates_of(store.self_tree.children[1], {})
     except RsasmError as error:

@@ -14,8 +14,9 @@ from .._background.fields import FIELD
 from .._background.keywords import KEYWORD
 from .._background.term_operators import ITEM, elements
 from .._engine.store import Store, location_text
+from .._runtime.readers import store_of
 from .._runtime.run import Run
-from .._runtime.state import State
+from .._runtime.state import State, position_of
 from .._syntax.checking import check_rule
 from .._syntax.code import SELF_SYMBOL, Code, Symbol, make_code
 from .._syntax.forms import form_of
@@ -64,7 +65,7 @@ def rename(state: State | Run, mapping: Mapping[Any, Any]) -> State:
                 f"{brief(atom)} is not an atom, so no isomorphism renames it",
                 "rename strings, numbers, members of an Enum or values from IMPORT",
             )
-    return State(_renamed_store(source._store, atoms), source._position)
+    return State(_renamed_store(store_of(source), atoms), position_of(source))
 
 
 def _renamed_store(old: Store, atoms: list[tuple[Value, Value]]) -> Store:

@@ -13,13 +13,14 @@ from .._engine.store import Store
 from .._engine.transition import apply
 from .._engine.updates import Update
 from .._runtime.machine import Machine
+from .._runtime.readers import store_of
 from .._runtime.run import Run
 from .._runtime.state import State
 from .._syntax.checking import check_rule
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.forms import SKIP
 from .._trees.tree import Tree
-from .._values.errors import Fault, RsasmError
+from .._values.errors import Fault, RsasmError, details
 from .._values.freezing import NotAValue
 from .._values.text import brief, shorten
 from ._comparison import differing_location, differing_locations
@@ -43,16 +44,16 @@ def observed(state: State, step: Any, title: str) -> Sample:
             f"a step is a Machine or a function of a state, not {shorten(repr(step))}",
             "write lambda state: [x << state[y]], or Machine(rule)",
         )
-    before = state._store.copy()
+    before = store_of(state).copy()
     result = step.rule if isinstance(step, Machine) else step(state)
     if isinstance(result, (State, Run)):
-        after = result._store.copy()
+        after = store_of(result).copy()
         updates: list[Update] = []
         for name, key in differing_locations(before, after):
             symbol = after.signature.get(name)
             if symbol is None:
                 raise Fault(f"the state after {title} lacks {name}, but a signature only grows")
-            updates.append((symbol, key, (), None, after.read(symbol, key), SKIP))
+            updates.append(Update(symbol, key, (), None, after.read(symbol, key), SKIP))
         return Sample(title, before, updates, after)
     rule = block([result])
     if isinstance(step, Machine):
@@ -61,7 +62,7 @@ def observed(state: State, step: Any, title: str) -> Sample:
     try:
         return stepped(before, rule, title)
     except RsasmError as error:
-        error._problem = f"in {title}, {error._problem}"
+        details(error).problem = f"in {title}, {details(error).problem}"
         raise
 
 
@@ -72,14 +73,14 @@ def stepped(before: Store, rule: Tree, title: str) -> Sample:
     updates = interpreter.updates_of(rule, {})
     apply(settle(updates, after), after)
     after.reserve, after.journal = interpreter.reserve, []
-    return Sample(title, before, [u for u in updates if u[0] is not SELF_SYMBOL], after)
+    return Sample(title, before, [u for u in updates if u.symbol is not SELF_SYMBOL], after)
 
 
 def expect_reproduced(rule: Tree, sample: Sample, similar: Sequence[Sample]) -> None:
     try:
         found = differing_location(sample.after, stepped(sample.before, rule, "").after)
     except RsasmError as error:
-        problem = f"their updates do not go together in {sample.title}: {error._problem}"
+        problem = f"their updates do not go together in {sample.title}: {details(error).problem}"
     else:
         if found is None:
             return

@@ -8,11 +8,13 @@ from typing import Any
 
 from .._background import tree_operators
 from .._background.term_operators import EQUAL
+from .._dsl.building import code_of
 from .._dsl.differences import call, node_within, patch_rule, selected
 from .._dsl.reflection import SELF
 from .._dsl.rules import rule_of
-from .._runtime.machine import Machine
-from .._runtime.run import Run
+from .._runtime.machine import Machine, blueprint_of, machine_of
+from .._runtime.readers import store_of
+from .._runtime.run import Run, snapshot_of
 from .._syntax import forms
 from .._syntax.code import SELF_SYMBOL, Code, Symbol, constant, make_code
 from .._syntax.forms import SKIP, wrapped
@@ -44,7 +46,7 @@ def synthesize_machine(*runs: Run) -> Machine:
     that `SELF`, and has the same trees and dropped terms. Nothing is promised beyond that.
     """
     recorded = _recorded_steps(runs)
-    start = runs[0].trace.initial._store
+    start = store_of(runs[0].trace.initial)
     phases: dict[Tree, list[Sample]] = {start.self_tree: []}
     for steps in recorded:
         for sample in steps:
@@ -64,18 +66,19 @@ def synthesize_machine(*runs: Run) -> Machine:
     for phase, samples in phases.items():
         targets = [versions[samples[group[0]].after.self_tree] for group in members[phase]]
         rewrites += _rewrites(versions[phase], targets, start.signature)
-    original = runs[0]._machine
+    original = snapshot_of(runs[0]).machine
     machine = Machine(
         [
             rule_of(versions[start.self_tree]),
             rule_of(forms.PAR.of(*rewrites)).named("rewriting"),
         ],
-        init=rule_of(original._init),
+        init=rule_of(original.init),
         signature=start.signature.symbols(),
         name=original.name,
-        max_work=original._max_work,
+        max_work=original.max_work,
     )
-    machine._reserve = original._reserve  # its rule names values that are yet to be imported
+    # Its rule names values that are yet to be imported.
+    machine = machine_of(blueprint_of(machine)._replace(reserve=original.reserve))
     for steps in recorded:
         _expect_repeated(machine, steps, versions)
     return machine
@@ -87,7 +90,7 @@ def _recorded_steps(runs: Sequence[Any]) -> list[list[Sample]]:
     for run in runs:
         if not isinstance(run, Run):
             raise Fault(f"{shorten(repr(run))} is not a Run", "give machine.run(record=True)")
-        if run.trace.initial._store.self_tree != runs[0].trace.initial._store.self_tree:
+        if store_of(run.trace.initial).self_tree != store_of(runs[0].trace.initial).self_tree:
             raise Fault(
                 "the runs do not start with the same rule and signature",
                 "give runs of one machine, and list what their inputs bring in its signature=",
@@ -96,7 +99,7 @@ def _recorded_steps(runs: Sequence[Any]) -> list[list[Sample]]:
 
 
 def _steps(run: Run, index: int) -> Iterator[Sample]:
-    store = run.trace.initial._store
+    store = store_of(run.trace.initial)
     for step in run.trace:
         store, title = store.copy(), f"step {step.number} of run {index}"
         for update in step.inputs:
@@ -133,13 +136,13 @@ def _rewrites(version: Tree, targets: Sequence[Tree], declared: Signature) -> li
     for index, new in enumerate(targets):
         if new is not version:
             # φ is raised from SELF, as it may use symbols that the first signature lacks.
-            leaf = node_within(part._code, node_at(version, (index, 0, 0)))
+            leaf = node_within(code_of(part), node_at(version, (index, 0, 0)))
             guard = make_code("raise", (call(tree_operators.VALUE, leaf),))
             patch = _deferred(patch_rule(part, version, new), declared)
             branches.append(forms.IF.of(guard, patch, SKIP, source=caller()))
     if not branches:
         return []
-    is_current = call(EQUAL, part._code, selected(node_at(version)))
+    is_current = call(EQUAL, code_of(part), selected(node_at(version)))
     body = branches[0] if len(branches) == 1 else forms.PAR.of(*branches)
     return [forms.IF.of(is_current, body, SKIP, source=caller())]
 
@@ -153,14 +156,14 @@ def _deferred(rule: Tree, declared: Signature) -> Tree:
 
 
 def _expect_repeated(machine: Machine, steps: Sequence[Sample], versions: dict[Tree, Tree]) -> None:
-    self_tree = machine._self_tree
+    self_tree = blueprint_of(machine).self_tree
     for sample in steps:
         before = sample.before.copy()
         before.put(SELF_SYMBOL, (), self_tree)
         with contextlib.suppress(RsasmError):
             after = stepped(before, self_tree.children[1], sample.title).after
             self_tree = after.self_tree
-            (version,) = values_of([SELF.part(_ALGORITHM)._code], after)
+            (version,) = values_of([code_of(SELF.part(_ALGORITHM))], after)
             is_alike = differing_location(sample.after, after) is None
             if is_alike and version == versions[sample.after.self_tree]:
                 continue

@@ -20,7 +20,7 @@ from .._values.atoms import undef
 from .._values.entry import public
 from .._values.sameness import Same, identical
 from .._values.stack import deep
-from ._arguments import store_of, terms_of
+from ._arguments import own_store, terms_of
 from ._extraction import direct_subterms, distinct, typed
 from ._witness import FAILS, critical_terms, values_of
 
@@ -36,7 +36,7 @@ def similar(a: State | Run, b: State | Run, terms: Iterable[object] | None = Non
     term that fails must fail in both. Without `terms`, both states must have the same `witness`,
     and that is used: the paper's relative W-similarity.
     """
-    first, second = store_of(a), store_of(b)
+    first, second = own_store(a), own_store(b)
     chosen = critical_terms(first) if terms is None else terms_of(terms, [first, second])
     if terms is None and not identical(tuple(chosen), tuple(critical_terms(second))):
         return False

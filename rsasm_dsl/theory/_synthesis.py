@@ -13,6 +13,7 @@ from .._engine.collapse import BECOMES, IN_ORDER
 from .._engine.store import Store
 from .._engine.updates import Update
 from .._runtime.machine import Machine
+from .._runtime.readers import store_of
 from .._runtime.run import Run
 from .._runtime.state import State
 from .._syntax import forms
@@ -64,7 +65,7 @@ def synthesize_rule(
     states = [state_of(item) for item in items_of(samples, "the samples", "[state, other]")]
     if not states:
         raise Fault("there are no samples to build a rule from", "give at least one state")
-    witness = terms_of(terms, [state._store for state in states])
+    witness = terms_of(terms, [store_of(state) for state in states])
     seen = [observed(state, step, f"sample {index}") for index, state in enumerate(states)]
     if len({sample.before.self_tree for sample in seen}) == 1:
         witness = without_self(witness, seen[0].before)
@@ -154,7 +155,7 @@ class _Writer:
         self._sample, self._names = sample, names
 
     def rule(self, update: Update) -> Tree:
-        _, _, _, operator, value, _ = update
+        operator, value = update.operator, update.value
         if operator is IN_ORDER:
             return forms.SEQ.of(*map(self.rule, value), source=caller())
         function, arguments = split_location(self._location(update), ())
@@ -166,7 +167,7 @@ class _Writer:
         return forms.PARTIAL.of(function, operator, arguments, operands, source=caller())
 
     def _location(self, update: Update) -> Any:
-        symbol, key, path = update[:3]
+        symbol, key, path = update.symbol, update.key, update.path
         if path:
             node = node_at(self._sample.before.read(symbol, key), path, (symbol, key))
             return make_code("raise", (self._term(node, update),))

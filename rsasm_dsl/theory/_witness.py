@@ -27,7 +27,7 @@ from .._values.containers import frozen_set
 from .._values.entry import public
 from .._values.errors import Fault, RsasmError
 from .._values.sameness import identical, value_of
-from ._arguments import store_of, terms_of
+from ._arguments import own_store, terms_of
 from ._extraction import extracted, rule_within, typed, with_subterms
 
 FAILS: Final[Any] = object()
@@ -44,13 +44,13 @@ def witness(state: State | Run) -> tuple[Any, ...]:
     locations that it touches within a `SEQ`, an `IMPORT` or a `NEW_FUNC`. A rule that could run a
     `FORALL`, a `CHOOSE` or a `WHILE` in this step is refused.
     """
-    return tuple(critical_terms(store_of(state)))
+    return tuple(critical_terms(own_store(state)))
 
 
 @public
 def critical_values(state: State | Run) -> frozenset[Any]:
     """The values of the terms of `witness(state)`. A term that fails has none."""
-    store = store_of(state)
+    store = own_store(state)
     return frozen_set([v for v in values_of(critical_terms(store), store) if v is not FAILS])
 
 
@@ -62,7 +62,7 @@ def strongly_coincide(a: State | Run, b: State | Run, terms: Iterable[object] = 
     type as well, a term that fails must fail in both, and if a rule takes from the reserve, both
     states must have taken equally much from it.
     """
-    first, second = store_of(a), store_of(b)
+    first, second = own_store(a), own_store(b)
     given = terms_of(terms, [first, second])
     if not _agree(given, first, second):
         return False

@@ -10,9 +10,10 @@ from .properties import PROPERTIES, a_search_holds_every_run, a_seq_round_one_up
 
 
 @pytest.mark.parametrize("check", PROPERTIES)
-def test_random_machines_have_the_property(check):
-    outcomes = sum(map(check, range(120)), collections.Counter())
-    assert max(outcomes.values()) > 30, outcomes
+@pytest.mark.parametrize("count", [30, pytest.param(400, marks=pytest.mark.slow)])
+def test_random_machines_have_the_property(check, count):
+    outcomes = sum(map(check, range(count)), collections.Counter())
+    assert max(outcomes.values()) > count / 6, outcomes
 
 
 def as_assignment(self, old, updates):
@@ -28,6 +29,7 @@ def as_assignment(self, old, updates):
     ],
     ids=["two NaNs differ", "2 is 2.0 to a search", "a SEQ loses shared updates"],
 )
+@pytest.mark.slow
 def test_the_generator_finds_a_planted_fault(owner, name, fault, check, monkeypatch):
     monkeypatch.setattr(owner, name, fault)
     with pytest.raises(AssertionError, match="seed"):

@@ -34,7 +34,7 @@ from rsasm_dsl import (
     undef,
 )
 
-from ..core.support import anything, f, here, u, x, y
+from ..support import anything, f, here, u, x, y
 
 T, Ts = TypeVar("T"), TypeVarTuple("Ts")
 Mode = TypeAliasType("Mode", Literal["a", "b"])

@@ -29,7 +29,7 @@ from rsasm_dsl import (
     unquote,
 )
 
-from ..core.support import leaf, mode, node, x
+from ..support import leaf, mode, node, x
 
 total, seen = Var[float]("total", init=0.0), Var[float]("seen")
 totals = Func[int, float]("totals", default=0.0)

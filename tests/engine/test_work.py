@@ -28,7 +28,7 @@ from rsasm_dsl import (
     unquote,
 )
 
-from ..core.support import anything, f, items, leaf, node, stored, table, text, x, y
+from ..support import anything, f, items, leaf, node, stored, table, text, x, y
 
 doc = Var[object]("doc", init=node("a", node("b")))
 log = Var[tuple[int, ...]]("log", init=())

@@ -14,6 +14,7 @@ from rsasm_dsl import SELF, InvariantError
 
 
 @pytest.mark.parametrize("way", ["machine", "by_description"])
+@pytest.mark.slow
 def test_the_parity_of_every_subset(way, engine):
     machine = getattr(parity, way)
     for count in range(len(parity.DOMAIN) + 1):

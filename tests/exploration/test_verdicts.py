@@ -22,7 +22,7 @@ from rsasm_dsl import (
     undef,
 )
 
-from ..core.support import p, x, y
+from ..support import p, x, y
 
 
 def test_a_search_does_not_clear_a_machine_whose_run_fails():
@@ -69,6 +69,7 @@ def test_a_limit_in_an_invariant_leaves_the_search_incomplete():
     assert not explore(machine).complete
 
 
+@pytest.mark.slow
 def test_too_many_ways_to_start_cut_the_search_short():
     init = FORALL(range(14)).DO(lambda _: CHOOSE([0, 1]).DO(lambda _: x << 1))
     assert not explore(Machine(SKIP, init=init), max_states=5).complete

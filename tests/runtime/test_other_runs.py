@@ -22,8 +22,8 @@ from rsasm_dsl import (
     trees,
 )
 
-from ..core.support import Point, anything, leaf, node, x, y
 from ..scripts import output_of
+from ..support import Point, anything, leaf, node, x, y
 
 
 def test_a_state_does_not_change_while_another_thread_reads_it(engine):

@@ -1,5 +1,6 @@
 """Generated sequential machines over atoms. No operator in them can tell one atom from another."""
 
+import operator
 import random
 
 from hypothesis import strategies as st
@@ -13,6 +14,7 @@ from rsasm_dsl import (
     PAR,
     SELF,
     SEQ,
+    BuildError,
     Code,
     Func,
     Machine,
@@ -48,6 +50,13 @@ def first_if_different(a: object, b: object) -> object:
     return a
 
 
+def equal(a, b, compare):
+    try:
+        return compare(a, b)
+    except BuildError:  # a fresh value and a string, say, are seen never to be equal
+        return compare(a, a)
+
+
 class Generator:
     """:param plain: keep to what synthesis covers: no SEQ, and no term over a new value."""
 
@@ -62,14 +71,18 @@ class Generator:
             return self.rng.choice([*VARIABLES, *scope, *scope])
         a, b = self.term(scope, depth - 1), self.term(scope, depth - 1)
         if kind == 4:
-            return cond(a != b, first_if_different(a, b), b)
+            return cond(equal(a, b, operator.ne), first_if_different(a, b), b)
         return raise_(stored_term) if kind == 5 else self.rng.choice([f, g])[a]
 
     def guard(self, scope):
         a, b, kind = self.term(scope, 1), self.term(scope, 1), self.rng.randrange(5)
         if kind == 0:
             return EXISTS(f.keys(), lambda k: f[k] == a)
-        return (a != undef) & a.is_in(bag) if kind == 1 else a == b if kind == 2 else a != b
+        return (
+            (a != undef) & a.is_in(bag)
+            if kind == 1
+            else equal(a, b, operator.eq if kind == 2 else operator.ne)
+        )
 
     def assignment(self, scope):
         a, b, kind = self.term(scope), self.term(scope), self.rng.randrange(7)

@@ -18,7 +18,7 @@ from rsasm_dsl import (
     trees,
 )
 
-from ..core.support import Point, anything, f, leaf, node, text, x
+from ..support import Point, anything, f, leaf, node, text, x
 
 LETTERS, NUMBERS = {"x": "y", "y": "x"}, {0: 5, 5: 0}
 pair = Var[tuple[int, int]]("pair", init=(0, 1))

@@ -7,6 +7,8 @@ import itertools
 import random
 from collections import Counter
 
+import pytest
+
 from rsasm_dsl import SELF, Machine, MalformedRuleError, RsasmError, const, drop, theory, trees
 
 from .machines import ATOMS, SIGNATURE, Generator, stored_rule, stored_term
@@ -45,6 +47,7 @@ def is_rewritten(state, machine):
     return drop(state.rule) != drop(machine.rule)
 
 
+@pytest.mark.slow
 def test_states_that_strongly_coincide_yield_the_same_update_multiset(engine):
     seen = Counter()
     for generator in generators():
@@ -122,6 +125,7 @@ def test_a_synthesized_machine_repeats_the_run():
     assert min(seen["runs"], seen["rewrites"]) > 20, seen
 
 
+@pytest.mark.slow
 def test_a_synthesized_rule_agrees_on_every_state_that_is_similar_to_a_sample(engine):
     seen = Counter()
     for generator in generators(40, plain=True):

@@ -231,6 +231,7 @@ def test_bad_arguments_are_refused(call, message):
         call(state(SKIP, x << 1, y << 2))
 
 
+@pytest.mark.slow
 def test_long_rules_have_a_witness_and_a_renaming():
     rule = IF(x == 0).THEN(y << sum(range(1, 5000), x))
     for n in range(1, 5000):

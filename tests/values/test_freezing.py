@@ -13,8 +13,8 @@ import pytest
 
 from rsasm_dsl import SKIP, BuildError, Machine, background, drop, undef
 
-from ..core.support import anything, x
 from ..scripts import output_of
+from ..support import anything, x
 
 
 @dataclasses.dataclass(frozen=True, slots=True)

@@ -24,8 +24,8 @@ from rsasm_dsl import (
     op,
 )
 
-from ..core.support import anything, here, x, y
 from ..scripts import output_of
+from ..support import anything, here, x, y
 
 needs_alarm = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs SIGALRM")
 

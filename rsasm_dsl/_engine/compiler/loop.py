@@ -19,12 +19,12 @@ from ..._syntax.forms import form_of
 from ..._syntax.operator import Operator
 from ..._trees.tree import Tree
 from ..._values.atoms import Fresh, undef
-from ..sequencing import net_updates
+from ..log import net_fields
 from ..store import Store
 from .analysis import Analysis, Assumptions, Branches, Item, has_plain_target, surely_changes
 from .program import Unsupported
-from .rules import Body, RuleEmitter
-from .slots import Certain, Slot, add_up_exactly, has_one_form, slot_for
+from .rules import Body
+from .slots import Certain, Slot, SlotEmitter, add_up_exactly, has_one_form, slot_for
 from .terms import Value
 from .tuning import Tuning
 
@@ -48,7 +48,7 @@ class Loop(NamedTuple):
     assumptions: Assumptions
 
 
-class LoopEmitter(RuleEmitter):
+class LoopEmitter(SlotEmitter):
     def __init__(self, store: Store, goal: Goal, analysis: Analysis, speculates: bool) -> None:
         super().__init__(analysis)
         self.speculates, self.goal = speculates, goal
@@ -292,7 +292,7 @@ class LoopEmitter(RuleEmitter):
             by_name = ", ".join(
                 [f"{self.constant(s.name)}: {table}" for s, table in finals.items()]
             )
-            net = self.call(net_updates, "updates", f"{{{by_name}}}")
+            net = self.call(net_fields, "updates", f"{{{by_name}}}")
             program.line(f"{outer_updates} += {net}; updates = {outer_updates}")
         for symbol, keys in touched.items():
             with program.block(f"for {key.text}, {value.text} in {keys}.items()"):

@@ -39,13 +39,13 @@ class _PieceEmitter(RuleEmitter):
         return self.entry(symbol, Value("()"))
 
     def assign(self, symbol: Symbol, key: Value, value: Value, rule: Tree) -> None:
-        self.program.line(f"cx.updates.append({self.update_text(symbol, key, None, value, rule)})")
+        self.add_update("cx.updates", self.update_text(symbol, key, None, value, rule))
 
     def share(
         self, symbol: Symbol, key: Value, operator: Operator, operands: list[Value], rule: Tree
     ) -> None:
         update = self.update_text(symbol, key, operator, self.tuple_of(operands), rule)
-        self.program.line(f"cx.updates.append({update})")
+        self.add_update("cx.updates", update)
 
     def pick(self, candidates: Callable[[], tuple[str, Value]]) -> tuple[str, Value]:
         known = self.program.temporary("cx.choices.recall(cx.draws + 1)")

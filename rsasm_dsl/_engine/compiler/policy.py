@@ -18,10 +18,10 @@ from ..._values.entry import is_interruption
 from ..._values.errors import LimitError
 from ..._values.stack import deep
 from ..interpreter import Interpreter
+from ..running import Running
 from ..term_interpreter import Variables
 
 if TYPE_CHECKING:
-    from ..stepper import Stepper
     from .loop import Loop
 
 _NODES_PER_RUN = 16  # a large rule seldom runs all of itself, so it must run more often to pay
@@ -118,7 +118,7 @@ class Loops:
         self._previous: Tree | None = None
         self._steps_in_loop: int | None = None  # under the present rule, once it has been hot
 
-    def run(self, stepper: Stepper, last_step: int, until: Any) -> bool:
+    def run(self, stepper: Running, last_step: int, until: Any) -> bool:
         """Take as many steps as a loop can. Gives whether it took any."""
         rule, before = stepper.store.self_tree.children[1], stepper.steps
         previous, self._previous = self._previous, rule
@@ -155,7 +155,7 @@ def _hand_on_heat(old: Tree, new: Tree) -> None:
             waiting.extend(zip(old.children, new.children, strict=False))
 
 
-def _run_loop(stepper: Stepper, memo: Any, last_step: int, until: Any) -> None:
+def _run_loop(stepper: Running, memo: Any, last_step: int, until: Any) -> None:
     record = _record(stepper, memo, until)
     if record.waiting:
         record.waiting -= 1
@@ -179,7 +179,7 @@ def _run_loop(stepper: Stepper, memo: Any, last_step: int, until: Any) -> None:
     _review(record, loop, stepper.steps - before)
 
 
-def _record(stepper: Stepper, memo: Any, until: Any) -> _Record:
+def _record(stepper: Running, memo: Any, until: Any) -> _Record:
     records: dict[Any, _Record] = memo.loops or {}
     goal = stepper.engine, stepper.invariants, until, stepper.log is not None
     record = records.get(goal)
@@ -189,7 +189,7 @@ def _record(stepper: Stepper, memo: Any, until: Any) -> _Record:
     return record
 
 
-def _compile(record: _Record, stepper: Stepper, until: Any) -> None:
+def _compile(record: _Record, stepper: Running, until: Any) -> None:
     from .loop import Goal, LoopEmitter
 
     goal = Goal(tuple(term for _, term in stepper.invariants), until, stepper.log is not None)

@@ -12,6 +12,7 @@ from ..._syntax.sorts import instance_of
 from ..._trees.tree import Tree
 from ..._values.atoms import Fresh
 from ..._values.stack import deep
+from ..updates import Update
 from .analysis import FEWEST_FOR_TABLE, Analysis, Branches, Cold, Item, has_plain_target
 from .program import CONSTANT, Unsupported
 from .terms import TermEmitter, Value
@@ -49,11 +50,17 @@ class RuleEmitter(TermEmitter):
     def update_text(
         self, symbol: Symbol, key: Value, operator: Operator | None, value: Value, rule: Tree
     ) -> str:
-        """A member of the update multiset, as the collapse takes it."""
+        """The fields of an `Update`, in parentheses."""
         symbol_name, rule_name = self.constant(symbol), self.constant(rule)
         return (
             f"({symbol_name}, {key.text}, (), {self.constant(operator)}, {value.text}, {rule_name})"
         )
+
+    def add_update(self, updates: str, fields: str) -> None:
+        update = self.call(
+            tuple.__new__, self.constant(Update), fields
+        )  # thrice as fast as Update()
+        self.program.line(f"{updates}.append({update})")
 
     def parallel(self, rules: Sequence[Tree]) -> None:
         if self.program.is_deep:

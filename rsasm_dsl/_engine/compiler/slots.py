@@ -5,25 +5,18 @@ Each kind of slot does only the part of the collapse that the rule can make nece
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import repeat
-from typing import TYPE_CHECKING, Any
-
 from ..._syntax.code import Symbol
 from ..._syntax.operator import Operator
 from ..._syntax.sorts import BOOL, FLOAT, INT, STR, Sort, classes_within, join, members
 from ..._trees.tree import Tree
 from ..._values.sameness import differ_source, same
-from ..collapse import collapsed
-from ..store import Table, needs_entry
-from ..updates import Update
+from ..collapse import collapse, collapsed
+from ..store import needs_entry, put_source
 from ..work import growth
 from .analysis import Writes
 from .program import Unsupported
+from .rules import RuleEmitter
 from .terms import Value, sort_within
-
-if TYPE_CHECKING:
-    from .loop import LoopEmitter
 
 _NEVER_GROWS = join([BOOL, INT, FLOAT])
 
@@ -33,8 +26,18 @@ def has_one_form(sort: Sort) -> bool:
     return sort in (INT, BOOL, STR) or sort.kind in ("set", "map", "sequence", "tuple")
 
 
+class SlotEmitter(RuleEmitter):
+    """What slots need of the loop that they are in."""
+
+    def storable(self, symbol: Symbol, value: Value) -> Value:
+        raise NotImplementedError
+
+    def before_put(self, symbol: Symbol, key: str) -> None:
+        raise NotImplementedError
+
+
 class Slot:
-    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+    def __init__(self, emitter: SlotEmitter, symbol: Symbol) -> None:
         self.emitter, self.program, self.symbol = emitter, emitter.program, symbol
 
     def assign(self, key: Value, value: Value, rule: Tree) -> None:
@@ -92,18 +95,16 @@ class Slot:
         return [self.emitter.call(growth, old, new, "max_work")]
 
     def _put(self, key: str, value: Value) -> None:
-        """As `Store.put` does."""
-        emitter, default = self.emitter, self.symbol._default
-        table = emitter.table(self.symbol)
+        emitter = self.emitter
         emitter.before_put(self.symbol, key)
-        keep, drop = f"{table}[{key}] = {value.text}", f"{table}.pop({key}, None)"
         if value.is_constant:
-            self.program.line(keep if needs_entry(self.symbol, value.constant) else drop)
-        elif value.defined and not emitter.known(default).defined:
-            self.program.line(keep)
+            is_needed: bool | str = needs_entry(self.symbol, value.constant)
         else:
-            differs = self.differ(emitter.constant(default), value.text)
-            self.program.include([f"if {differs}: {keep}", f"else: {drop}"])
+            default = emitter.known(self.symbol._default)
+            is_needed = (value.defined and not default.defined) or self.differ(
+                default.text, value.text
+            )
+        self.program.include(put_source(emitter.table(self.symbol), key, value.text, is_needed))
 
 
 class Certain(Slot):
@@ -136,7 +137,7 @@ class Certain(Slot):
 class Variable(Slot):
     """A variable that is written at most once, or whose shared updates add up in any order."""
 
-    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+    def __init__(self, emitter: SlotEmitter, symbol: Symbol) -> None:
         super().__init__(emitter, symbol)
         old = emitter.variable_read(symbol)
         self.new = old._replace(text=self.program.temporary(old.text))
@@ -160,7 +161,7 @@ class Variable(Slot):
 class Contested(Variable):
     """A variable with several assignments, which must agree."""
 
-    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+    def __init__(self, emitter: SlotEmitter, symbol: Symbol) -> None:
         super().__init__(emitter, symbol)
         self.written = self.program.temporary("False")
 
@@ -173,7 +174,7 @@ class Contested(Variable):
 class Keyed(Slot):
     """A function whose assignments must agree at each key."""
 
-    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+    def __init__(self, emitter: SlotEmitter, symbol: Symbol) -> None:
         super().__init__(emitter, symbol)
         self.pending = self.program.temporary("{}")
 
@@ -183,9 +184,8 @@ class Keyed(Slot):
         self.program.line(f"if {first} is not {text} and {self.differ(first, text)}: return")
 
     def changes(self) -> str:
-        emitter = self.emitter
-        table, default = emitter.table(self.symbol), emitter.constant(self.symbol._default)
-        return f"({self.pending} and {emitter.call(_changes_table, table, default, self.pending)})"
+        symbol = self.emitter.constant(self.symbol)
+        return f"({self.pending} and store.would_change({symbol}, {self.pending}))"
 
     def growth(self) -> list[str]:
         each = self._growth(self.emitter.entry(self.symbol, Value("key")).text, "value")
@@ -215,16 +215,16 @@ class _Collecting(Slot):
 
     def assign(self, key: Value, value: Value, rule: Tree) -> None:
         update = self.emitter.update_text(self.symbol, key, None, value, rule)
-        self.program.line(f"{self.updates}.append({update})")
+        self.emitter.add_update(self.updates, update)
 
     def share(self, key: Value, operator: Operator, operands: list[Value], rule: Tree) -> None:
         emitter = self.emitter
         update = emitter.update_text(self.symbol, key, operator, emitter.tuple_of(operands), rule)
-        self.program.line(f"{self.updates}.append({update})")
+        self.emitter.add_update(self.updates, update)
 
 
 class CollectedVariable(_Collecting, Variable):
-    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+    def __init__(self, emitter: SlotEmitter, symbol: Symbol) -> None:
         super().__init__(emitter, symbol)
         self.updates = self.program.temporary("[]")
 
@@ -235,16 +235,16 @@ class CollectedVariable(_Collecting, Variable):
 
 
 class CollectedFunction(_Collecting, Keyed):
-    def __init__(self, emitter: LoopEmitter, symbol: Symbol) -> None:
+    def __init__(self, emitter: SlotEmitter, symbol: Symbol) -> None:
         super().__init__(emitter, symbol)
         self.updates = self.program.temporary("[]")
 
     def close(self) -> None:
-        merged = self.emitter.call(_by_key, self.emitter.table(self.symbol), self.updates)
-        self.program.line(f"if {self.updates}: {self.pending} = {merged}")
+        changes = self.emitter.call(collapse, self.updates, "store")
+        self.program.line(f"{self.pending} = {{change.key: change.new for change in {changes}}}")
 
 
-def slot_for(emitter: LoopEmitter, symbol: Symbol, writes: Writes) -> Slot:
+def slot_for(emitter: SlotEmitter, symbol: Symbol, writes: Writes) -> Slot:
     """The cheapest slot for updates that may or may not be made."""
     only_assigned = writes.operators == {None}
     if writes.repeated and writes.sequenced and not (symbol.arity and only_assigned):
@@ -267,15 +267,3 @@ def add_up_exactly(symbol: Symbol, writes: Writes) -> bool:
         len(built_in) == len(writes.operators) and len({s.family for s in built_in}) == 1
     )
     return is_one_family and symbol._sort in (INT, BOOL)
-
-
-def _changes_table(table: Table, default: Any, pending: Table) -> bool:
-    return not all(map(same, map(table.get, pending, repeat(default)), pending.values()))
-
-
-def _by_key(table: Table, updates: Sequence[Update]) -> Table:
-    groups: dict[Any, list[Update]] = {}
-    for update in updates:
-        groups.setdefault(update[1], []).append(update)
-    default = updates[0][0]._default
-    return {key: collapsed(table.get(key, default), group) for key, group in groups.items()}
