@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from numbers import Number
 from typing import Any
@@ -41,7 +42,16 @@ def _sorted(old: Any, calls: Sequence[SharedCall]) -> Sequence[int]:
     # Floats round differently in another order, and the order of a PAR must not show.
     if type(old) is int and all(type(v) is int for _, operands in calls for v in operands):
         return range(len(calls))
-    return sorted(range(len(calls)), key=lambda i: (calls[i][0].name, order_key(calls[i][1])))
+    keys = [
+        (operator.name, order_key(operands), [_form_of_number(each) for each in operands])
+        for operator, operands in calls
+    ]
+    return sorted(range(len(calls)), key=keys.__getitem__)
+
+
+def _form_of_number(value: Any) -> tuple[str, bool]:
+    """What tells 1 from 1.0, and 0.0 from -0.0."""
+    return type(value).__name__, isinstance(value, float) and math.copysign(1, value) < 0
 
 
 def _one_by_one(old: Any, calls: Sequence[SharedCall]) -> Any:

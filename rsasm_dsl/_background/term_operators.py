@@ -12,7 +12,7 @@ from .._values import limits
 from .._values.atoms import undef
 from .._values.containers import FrozenMap, FrozenSet
 from .._values.errors import Fault, LimitError
-from .._values.sameness import equal, key_of
+from .._values.sameness import equal, key_of, with_one_nan
 from .._values.text import brief
 from . import result_sorts
 from .registry import register
@@ -28,6 +28,15 @@ def _infix(
     spelling = f"{{}} {symbol} {{}}"
     result = result or arithmetic(symbol)
     return register(Operator(symbol, function, result, spelling, precedence, spelling))
+
+
+def _ordering(symbol: str, function: Callable[[Any, Any], Any]) -> Operator:
+    def compare(a: Any, b: Any) -> Any:
+        return (
+            function(with_one_nan(a), with_one_nan(b)) if isinstance(a, tuple) else function(a, b)
+        )
+
+    return _infix(symbol, compare, _COMPARISON, ordering)
 
 
 def _equality(symbol: str, function: Callable[[Any, Any], Any], notation: str) -> Operator:
@@ -72,10 +81,10 @@ DIVIDE = _infix("/", python.truediv, _PRODUCT, None)
 FLOOR_DIVIDE = _infix("//", python.floordiv, _PRODUCT, None)
 MODULO = _infix("%", python.mod, _PRODUCT, None)
 POWER = _infix("**", python.pow, _POWER, None)
-LESS = _infix("<", python.lt, _COMPARISON, ordering)
-AT_MOST = _infix("<=", python.le, _COMPARISON, ordering)
-GREATER = _infix(">", python.gt, _COMPARISON, ordering)
-AT_LEAST = _infix(">=", python.ge, _COMPARISON, ordering)
+LESS = _ordering("<", python.lt)
+AT_MOST = _ordering("<=", python.le)
+GREATER = _ordering(">", python.gt)
+AT_LEAST = _ordering(">=", python.ge)
 EQUAL = _equality("==", equal, "{} = {}")
 UNEQUAL = _equality("!=", lambda a, b: not equal(a, b), "{} != {}")
 NEGATE = register(Operator("neg", python.neg, result_sorts.signed, "-{}", _SIGN, "-{}"))
@@ -89,6 +98,7 @@ IS_IN = register(
     Operator("in", _is_in, result_sorts.membership, "{} in {}", _COMPARISON, "{} in {}")
 )
 
+COMPARISONS = frozenset({LESS, AT_MOST, GREATER, AT_LEAST, EQUAL, UNEQUAL})
 DECIDED_BY = {"&": False, "|": True}
 """The value of the left side at which a connective stops early."""
 

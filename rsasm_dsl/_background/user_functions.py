@@ -17,8 +17,8 @@ from .._values.errors import Fault
 from .._values.stack import call_users
 from .functions import Checked
 
-_tokens: weakref.WeakKeyDictionary[FunctionType, bytes] = weakref.WeakKeyDictionary()
-"""cloudpickle copies a function that cannot be imported. A token says that the copy is the same."""
+_tokens: weakref.WeakKeyDictionary[Callable[..., Any], bytes] = weakref.WeakKeyDictionary()
+"""Pickling copies a callable that cannot be imported. A token says that the copy is the same."""
 
 
 class UserFunction(Checked):
@@ -38,13 +38,11 @@ class UserFunction(Checked):
             functools.partial(self.function, **named) if named else self.function, *given
         )
 
-    def _token(self) -> bytes | None:
-        return _tokens.get(self.function) if isinstance(self.function, FunctionType) else None
-
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, UserFunction):
             return NotImplemented
-        return self.function == other.function or None is not self._token() == other._token()
+        mine, theirs = self.function, other.function
+        return mine == theirs or None is not _token(mine) == _token(theirs)
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -55,19 +53,22 @@ class UserFunction(Checked):
             # The decorator took its name. This one is true, and lets pickle find it.
             with contextlib.suppress(AttributeError):
                 function.__qualname__ += ".__wrapped__"
-        is_copied = isinstance(function, FunctionType) and (
-            function.__module__ == "__main__" or _found_by_name(function) is not function
-        )
-        if not is_copied:
+        is_named = _found_by_name(function) is function
+        if is_named and (function.__module__ != "__main__" or isinstance(function, type)):
             return UserFunction, (function, self.name)
-        assert isinstance(function, FunctionType)
-        token = _tokens.setdefault(function, os.urandom(16))
-        # A copy lacks the globals that only its annotations name.
-        return _copied, (function, self.name, token), {"sorts": self.sorts}
+        # A copy of a function lacks the globals that only its annotations name.
+        known = {"sorts": self.sorts} if isinstance(function, FunctionType) else None
+        return _copied, (function, self.name, _token(function, os.urandom(16))), known
 
 
-def _copied(function: FunctionType, name: str, token: bytes) -> UserFunction:
-    _tokens.setdefault(function, token)
+def _token(function: Callable[..., Any], new: bytes | None = None) -> bytes | None:
+    with contextlib.suppress(TypeError):  # it cannot be hashed, or weakly referred to
+        return _tokens.get(function) if new is None else _tokens.setdefault(function, new)
+    return None
+
+
+def _copied(function: Callable[..., Any], name: str, token: bytes | None) -> UserFunction:
+    _token(function, token)
     return UserFunction(function, name)
 
 

@@ -101,9 +101,10 @@ class Rounds:
     def apply(self, updates: Sequence[Update]) -> bool:
         """Gives whether the round changed anything that a rule could see, such as 0.0 to -0.0."""
         changed, store, work = False, self.store, self.work
-        for symbol, key, old, new, differs, group in settle(updates, store, self.fresh):
+        for change in settle(updates, store, self.fresh):
+            symbol, key, old, new, differs, group = change
             if work.is_counting:
-                work.add_growth(symbol, old, new, group)
+                work.add_growth(change)
             if (symbol.name, key) in self.effects:
                 store.put(symbol, key, new)  # the journal has its first value already
             else:

@@ -6,6 +6,7 @@ from typing import Any
 
 from .._trees.tree import Tree
 from .._values.errors import RsasmError, details
+from .._values.text import show
 from .choices import Choices
 from .compiler.policy import CompileAtOnce, CompileWhenHot, Loops
 from .interpreter import Interpreter
@@ -34,7 +35,7 @@ class Stepper(Running):
         self.stutter = stutter
         self.loops = Loops(self.engine) if issubclass(self.engine, CompileWhenHot) else None
         self.verified = -1  # the last step after which the invariants were checked
-        self.reported: tuple[int, str] | None = None  # the step and name of the last one broken
+        self.reported: tuple[int, str] | None = None  # the step and text of the last one broken
 
     def step(self, inputs: Tree | None = None) -> Transition:
         store, number = self.store, self.steps + 1
@@ -54,9 +55,12 @@ class Stepper(Running):
         if self.verified != self.steps:
             for name, term in self.invariants:
                 error = broken_invariant(name, term, self.store, self.engine)
-                if error is not None and self.reported != (self.steps, name):
+                if error is None:
+                    continue
+                report = self.steps, f"{name}: {show(term)}"
+                if report != self.reported:
                     self.verified = error.step = self.steps
-                    self.reported = self.steps, name
+                    self.reported = report
                     raise error
             self.verified = self.steps
 

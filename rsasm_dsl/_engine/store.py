@@ -75,7 +75,7 @@ class Store:
 
     def note(self, symbol: Symbol, key: Key) -> None:
         table = self.tables[symbol.name]
-        if not symbol._has_plain_keys and key in table:
+        if not symbol._has_plain_keys and table.get(key, ABSENT) is not ABSENT:
             key = key_in(table, key)
         self.journal.append((table, key, table.get(key, ABSENT)))
 

@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .._background.term_operators import ADD, DECIDED_BY, elements
+from .._background.term_operators import ADD, DECIDED_BY, IS_IN, SIZE, elements
 from .._syntax.code import PARTS_OF_SELF, SPLICES, Code, Symbol, is_location
 from .._syntax.operator import Operator
 from .._syntax.quoting import fill
@@ -16,7 +16,7 @@ from .._trees.node import Node
 from .._values.atoms import undef
 from .._values.containers import frozen_set, key_set
 from .._values.errors import EvaluationError, Fault, MalformedRuleError, RsasmError, details
-from .._values.sameness import distinct
+from .._values.sameness import distinct, key_of
 from .._values.stack import deep
 from .._values.text import brief
 from .context import RULE_PLACE, SIGNATURE_PLACE, Context, Place
@@ -139,7 +139,9 @@ class TermInterpreter(Context):
             return undef
         if not isinstance(symbol, Symbol):
             raise Fault(f"{brief(symbol)} has no keys: it is not a function symbol")
-        return key_set(self.tables[self.checked(symbol).name])
+        table = self.tables[self.checked(symbol).name]
+        self.work.add_keys(len(table))
+        return key_set(table)
 
     def filled(self, body: Any, variables: Variables, evaluate: Callable[[Any], Any]) -> Any:
         try:
@@ -163,7 +165,18 @@ def _operation(self: TermInterpreter, term: Term, variables: Variables) -> Any:
         found = self.apply(operator, [_node(self, term.args[0], variables)], term)
         self.work.add_nodes(len(found) if type(found) is tuple else 0)
         return found
+    if (symbol := asks_only_of_keys(term)) is not None:
+        keys = [key_of(self.term(arg, variables)) for arg in term.args[:-1]]
+        return self.apply(operator, [*keys, self.tables[symbol.name]], term)
     return self.apply(operator, [self.term(arg, variables) for arg in term.args], term)
+
+
+def asks_only_of_keys(term: Term) -> Symbol | None:
+    """For `size(f.keys())` or `x.is_in(f.keys())`, which the table can answer as it is: `f`."""
+    whole = term.args[-1] if term.value is SIZE or term.value is IS_IN else None
+    if isinstance(whole, Code) and whole.form == "keys" and isinstance(whole.args[0], Symbol):
+        return whole.args[0]
+    return None
 
 
 def _node(self: TermInterpreter, term: Any, variables: Variables) -> Any:

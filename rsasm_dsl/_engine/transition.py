@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._syntax.checking import check_rule, check_term
+from .._syntax.code import Code
+from .._syntax.scope import walk
 from .._syntax.signature import Signature, highest_fresh
 from .._trees.tree import Tree
 from .._values.entry import is_interruption
@@ -18,6 +20,7 @@ from .._values.errors import (
     RsasmError,
     details,
 )
+from .._values.sameness import value_of
 from .._values.text import brief
 from .choices import Choices
 from .interpreter import Interpreter
@@ -130,6 +133,10 @@ def input_changes(context: Interpreter, rule: Tree) -> list[Change]:
     context.is_input = True
     updates = context.updates_of(rule, {})
     context.is_input = False
+    if any(isinstance(node, Code) and node.form == "call" for node in walk(rule)):
+        # A background function can bring a fresh value that the rule's text does not show.
+        written = [part for update in updates for part in (value_of(update.key), update.value)]
+        context.reserve = max(context.reserve, highest_fresh(written))
     return settle(updates, context.store)
 
 

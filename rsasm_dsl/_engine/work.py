@@ -6,24 +6,25 @@ round of a WHILE, and the other weights are set so that the default is reached w
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import compress
 from operator import is_not
 
 from .._background.shared_operators import RIGHT_EXTEND
-from .._syntax.code import SELF_SYMBOL, Code, Symbol
+from .._syntax.code import SELF_SYMBOL, Code
 from .._trees.tree import Tree, width
 from .._values import limits
 from .._values.atoms import Value
 from .._values.containers import FrozenMap, FrozenSet
 from .._values.errors import LimitError
-from .._values.records import all_fields
+from .._values.records import all_fields, per_class
 from .._values.sameness import ATOMS
-from .updates import Update
+from .updates import Change
 
 _ITEMS_PER_UNIT = {FrozenSet: 256, FrozenMap: 256, tuple: 512, Tree: 1_024}
 _ITEMS_PER_UNIT |= {str: 131_072, bytes: 131_072}
 _NODES_PER_UNIT = 16
+KEYS_PER_UNIT = 1_024
 _CALL = 2
 _LARGEST_PER_UNIT = 40  # for a value that doubles, which would fill the memory first
 _DEEPEST_GROWTH = 24
@@ -68,10 +69,16 @@ class Work:
         if self.is_counting:
             self.add(count / _NODES_PER_UNIT)
 
-    def add_growth(self, symbol: Symbol, old: Value, new: Value, updates: Sequence[Update]) -> None:
-        rates = _ITEMS_PER_UNIT
-        if symbol is SELF_SYMBOL:
-            is_appended = all(update.operator is RIGHT_EXTEND for update in updates)
+    def add_keys(self, count: int) -> None:
+        if self.is_counting:
+            self.add(count / KEYS_PER_UNIT)
+
+    def add_growth(self, change: Change) -> None:
+        old, new, rates = change.old, change.new, _ITEMS_PER_UNIT
+        if type(new) is int or old is new:
+            return
+        if change.symbol is SELF_SYMBOL:
+            is_appended = all(update.operator is RIGHT_EXTEND for update in change.updates)
             if not is_appended or new._memo.parts is not old._memo.parts:
                 rates = rates | {Tree: _NODES_PER_UNIT}  # each child is looked at again
         self.add(growth(old, new, self.limit, rates))
@@ -93,33 +100,28 @@ class Work:
 
 
 def growth(
-    old: Value,
-    new: Value,
-    limit: int,
-    rates: Mapping[type, int] = _ITEMS_PER_UNIT,
-    depth: int = _DEEPEST_GROWTH,
+    old: Value, new: Value, limit: int, rates: Mapping[type, int] = _ITEMS_PER_UNIT
 ) -> float:
-    """The work of making a value larger, which copies it."""
-    cls: type = type(new)
-    if old is new or (cls in ATOMS and cls not in _ITEMS_PER_UNIT):
-        return 0
-    if not depth:
-        return _DEEPEST_GROWTH  # it may be growing in height
-    kind = next((base for base in cls.__mro__ if base in _ITEMS_PER_UNIT), None)
-    if isinstance(new, Code) and isinstance(old, Code) and len(old.args) == len(new.args):
-        before, after = old.args, new.args
-    elif kind is None:
-        before, after = (all_fields(old), all_fields(new)) if type(old) is cls else ((), ())
-    elif not isinstance(old, kind):
-        return 0
-    elif (size := _size(new)) > _size(old):
-        return limit + 1 if size > _LARGEST_PER_UNIT * limit else size / rates[kind]
-    elif size < _size(old) or kind in (FrozenSet, str, bytes):
-        return 0
-    else:
-        before, after = _parts(old), _parts(new)
-    pairs = compress(zip(before, after, strict=True), map(is_not, before, after))
-    return sum([growth(a, b, limit, rates, depth - 1) for a, b in pairs])
+    """The work of making a value, or one within it, larger, which copies it."""
+    units, level = 0.0, [(old, new)]
+    for _ in range(_DEEPEST_GROWTH):
+        below = {}  # by identity, since a value may hold one part many times
+        for old, new in level:
+            kind = _kind(type(new))
+            if kind is not None and isinstance(old, kind) and (size := _size(new)) > _size(old):
+                units += limit + 1 if size > _LARGEST_PER_UNIT * limit else size / rates[kind]
+            elif type(new) not in ATOMS and len(before := _parts(old)) == len(after := _parts(new)):
+                pairs = compress(zip(before, after, strict=True), map(is_not, before, after))
+                below.update({(id(a), id(b)): (a, b) for a, b in pairs})
+        if not below:
+            return units
+        level = list(below.values())
+    return units + _DEEPEST_GROWTH  # it may be growing in height
+
+
+@per_class
+def _kind(cls: type) -> type | None:
+    return next((base for base in cls.__mro__ if base in _ITEMS_PER_UNIT), None)
 
 
 def _size(value: Value) -> int:
@@ -129,4 +131,8 @@ def _size(value: Value) -> int:
 def _parts(value: Value) -> tuple[Value, ...]:
     if isinstance(value, Tree):
         return value.children or (value.value,)
-    return tuple(value.entries.values()) if isinstance(value, FrozenMap) else tuple(value)
+    if isinstance(value, Code):
+        return value.args
+    if isinstance(value, FrozenMap):
+        return tuple(value.entries.values())
+    return value if isinstance(value, tuple) else all_fields(value)

@@ -19,6 +19,7 @@ from .._runtime.readers import store_of
 from .._runtime.state import Position, State, position_of
 from .._runtime.trace import Trace
 from .._syntax.code import Symbol
+from .._syntax.scope import walk
 from .._syntax.signature import reachable
 from .._trees.tree import Tree
 from .._values.errors import BuildError, ClashError, LimitError, RsasmError, details
@@ -63,6 +64,7 @@ class Search:
         self._identities: list[Identity] = []
         self._numbers: dict[Identity, int] = {}
         self._reported: set[object] = set()
+        self._positions: dict[int, tuple[int | None, Tree]] = {}
         self._checked = 0
         script = Script()
         first = machine.initial_store(given, script)
@@ -202,7 +204,8 @@ class Search:
             kind = name = f"{type(error).__name__}{where}"
             identity = kind, known.source
         else:
-            kind, name, identity = f"ASSERT{where}", known.subject, (known.source, known.rule)
+            kind, name = f"ASSERT{where}", known.subject
+            identity = known.source, known.rule, self._position_of(known.rule)
         if identity not in self._reported:
             self._reported.add(identity)
             names = chain(
@@ -214,6 +217,14 @@ class Search:
                 if n not in self.findings and n not in dict(self.machine.invariants)
             )
             self.findings[next(free)] = Finding(number, error)
+
+    def _position_of(self, assertion: Tree) -> int | None:
+        """Among its equals in the rule: a loop that builds ASSERTs may build the same one twice."""
+        if id(assertion) not in self._positions:
+            equals = (node for node in walk(self._store.self_tree) if node == assertion)
+            found = next((at for at, node in enumerate(equals) if node is assertion), None)
+            self._positions[id(assertion)] = found, assertion
+        return self._positions[id(assertion)][0]
 
     def number_of(self, state: State) -> int | None:
         """That of the very state, which no rule can tell from the given one."""

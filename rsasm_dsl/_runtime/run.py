@@ -217,6 +217,6 @@ class Run(Readers):
 def snapshot_of(run: Run) -> Snapshot:
     """Its store is the run's own."""
     store = store_of(run)  # first, since it recovers from an interruption
-    step, name = run._stepper.reported or (None, None)
-    broken = name if step == run.steps else None
+    step, invariant = run._stepper.reported or (None, None)
+    broken = invariant if step == run.steps else None
     return Snapshot(run._machine, store, run._position(), run.halted, broken, run._initial_rule)

@@ -171,7 +171,8 @@ def reachable(roots: Iterable[Any]) -> Iterator[Any]:
 
 def _contents(value: Any) -> tuple[Any, ...]:
     if isinstance(value, Tree):
-        return value.children or (() if value.label == "name" else (value.value,))
+        is_entry = value.label == "name" and isinstance(value.value, Symbol)
+        return value.children or (() if is_entry else (value.value,))
     if isinstance(value, Symbol):
         return (value._default,)
     if isinstance(value, Code):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from collections.abc import Set as AbstractSet
-from operator import ge, gt, le, lt
+from functools import reduce
+from operator import and_, ge, gt, le, lt, or_, sub, xor
 from typing import Any
 
 from .atoms import Value
@@ -100,6 +101,10 @@ def _by_keys(test: Callable[[Any, Any], bool]) -> Callable[[_KeyedSet, Any], boo
     return compare
 
 
+def _with_each(combine: Callable[[Any, Any], Any]) -> Any:
+    return lambda self, *others: reduce(combine, [frozen_set(list(each)) for each in others], self)
+
+
 class _KeyedSet(FrozenSet):
     """A set that may hold two values which Python takes for one, or must take two NaNs for one.
 
@@ -134,6 +139,14 @@ class _KeyedSet(FrozenSet):
     def __ne__(self, other: object) -> bool:
         return not self == other
 
+    def copy(self) -> FrozenSet:
+        return self
+
+    def __xor__(self, other: AbstractSet[Any]) -> FrozenSet:
+        return (self | other) - (self & other)
+
+    union, intersection = _with_each(or_), _with_each(and_)
+    difference, symmetric_difference = _with_each(sub), _with_each(xor)
     __hash__ = frozenset.__hash__
     __le__, __lt__, __ge__, __gt__ = _by_keys(le), _by_keys(lt), _by_keys(ge), _by_keys(gt)
 
@@ -189,7 +202,11 @@ class FrozenMap(Mapping[Any, Any]):
 
     @deep
     def __eq__(self, other: object) -> bool:
-        return self.entries == (other.entries if isinstance(other, FrozenMap) else other)
+        if not isinstance(other, FrozenMap):
+            return self.entries == other
+        if len(self) != len(other) or are_plain(self.entries):
+            return self.entries == other.entries
+        return self.entries == other.entries or self.copy() == other.copy()
 
     @deep
     def __hash__(self) -> int:

@@ -12,7 +12,7 @@ from typing import Any
 from .atoms import Fresh, Undef, Value
 from .containers import FrozenMap, FrozenSet, frozen_map, frozen_set
 from .errors import Fault
-from .records import compared_fields, compared_names, with_fields
+from .records import frozen_names, with_fields
 from .stack import deep
 
 SCALARS = frozenset({bool, int, float, str, bytes, Undef, Fresh})
@@ -44,6 +44,8 @@ def _frozen(thing: Any, is_field: bool) -> Value:
         return thing
     if hasattr(kind, "__dataclass_params__") or hasattr(kind, "_make"):
         value = _with_frozen_fields(thing)
+    elif is_field and kind.__hash__ and kind.__module__ not in ("builtins", "numpy"):
+        value = thing  # a container class of the user's own keeps its methods
     elif isinstance(thing, (tuple, list, ValuesView)):
         if kind is tuple and _FROZEN.issuperset(map(type, thing)):
             return thing
@@ -55,7 +57,9 @@ def _frozen(thing: Any, is_field: bool) -> Value:
         return frozen_map([(_frozen(k, is_field), _frozen(v, is_field)) for k, v in thing.items()])
     elif kind.__module__ == "numpy" and getattr(thing, "ndim", None) == 0:
         item = thing.item()  # or comparing it would not give a Boolean
-        return float(item) if type(item) is kind else _frozen(item, is_field)
+        if type(item) is kind:  # it is longer than Python's
+            return complex(item) if item.imag else float(item.real)
+        return _frozen(item, is_field)
     else:
         value = thing
     if isinstance(value, NotAValue):
@@ -70,7 +74,7 @@ def _with_frozen_fields(record: Any) -> Any:
     is_tuple = isinstance(record, tuple)
     if not is_tuple and not dataclasses.is_dataclass(kind):
         return record
-    fields = record if is_tuple else compared_fields(record)
+    fields = record if is_tuple else [getattr(record, name) for name in frozen_names(kind)]
     if _FROZEN.issuperset(map(type, fields)):
         return record
     frozen = [_frozen(field, True) for field in fields]
@@ -78,7 +82,7 @@ def _with_frozen_fields(record: Any) -> Any:
         return record
     if is_tuple:
         return tuple.__new__(kind, frozen)
-    return with_fields(record, dict(zip(compared_names(kind), frozen, strict=True)))
+    return with_fields(record, dict(zip(frozen_names(kind), frozen, strict=True)))
 
 
 def _refuse_unless_immutable(value: Any) -> None:

@@ -28,6 +28,25 @@ def compared_names(dataclass: Any) -> tuple[str, ...]:
     return tuple([field.name for field in dataclasses.fields(dataclass) if field.compare])
 
 
+@per_class
+def frozen_names(dataclass: Any) -> tuple[str, ...]:
+    """The fields that count in its hash. Others, such as caches, are none of our business."""
+    if dataclass.__eq__ is object.__eq__:
+        return ()
+    return tuple(
+        [f.name for f in dataclasses.fields(dataclass) if f.compare and f.hash is not False]
+    )
+
+
+def compares_by_fields(dataclass: Any) -> bool:
+    """Whether its `==` is the one that `@dataclass` writes, from source text."""
+    code = getattr(dataclass.__eq__, "__code__", None)
+    return code is not None and (code.co_filename, code.co_qualname[:13]) == (
+        "<string>",
+        "__create_fn__",
+    )
+
+
 def compared_fields(instance: Any) -> tuple[Any, ...]:
     cls = type(instance)
     return tuple([getattr(instance, name) for name in compared_names(cls)])

@@ -14,6 +14,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from enum import Enum
 from inspect import get_annotations
@@ -24,7 +25,7 @@ from typing import Any, Final, ForwardRef, Literal, TypeAlias, final
 
 from . import limits
 from .atoms import Fresh, Undef, Value
-from .records import all_fields, compared_fields, field_names, per_class
+from .records import all_fields, compared_fields, compares_by_fields, field_names, per_class
 from .stack import deep, too_deep
 
 Key: TypeAlias = Any
@@ -49,9 +50,9 @@ def _shape(cls: type) -> _Shape:
     if issubclass(cls, Enum):
         return "other"
     if dataclasses.is_dataclass(cls):
-        return "record"
+        return "record" if compares_by_fields(cls) else "other"
     if issubclass(cls, tuple):
-        return "tuple"
+        return "tuple" if cls.__eq__ is tuple.__eq__ else "other"
     if issubclass(cls, frozenset):
         return "set"
     if issubclass(cls, Mapping) and hasattr(cls, "entries"):
@@ -70,6 +71,13 @@ def passes_for_another(cls: type) -> bool:
 def _is_nan(value: Any) -> bool:
     cls = type(value)
     return _shape(cls) == "number" and bool(value != value)
+
+
+def _same_planes(a: Any, b: Any) -> bool:
+    """Of two NaNs: a complex one has a part that may be a number."""
+    if complex not in (type(a), type(b)):
+        return True
+    return all(x == y or (x != x and y != y) for x, y in ((a.real, b.real), (a.imag, b.imag)))
 
 
 def _parts(value: Any, shape: _Shape) -> Iterable[Any]:
@@ -142,7 +150,7 @@ def _agree(a: Any, b: Any, classes_part: _ClassTest, depth: int = 0) -> bool:
         return False
     shape = _shape(kind)
     if shape in ("number", "other") or shape != _shape(other):
-        return bool(a == b) or (_is_nan(a) and _is_nan(b))
+        return bool(a == b) or (_is_nan(a) and _is_nan(b) and _same_planes(a, b))
     return _parts_agree(a, b, shape, classes_part, depth + 1)
 
 
@@ -152,7 +160,7 @@ def _parts_agree(a: Any, b: Any, shape: _Shape, classes_part: _ClassTest, depth:
         raise too_deep()
     if shape == "record":
         if type(a) is not type(b) or are_plain((a, b)):
-            return bool(a == b)  # its class may compare in a way of its own
+            return bool(a == b)
         a, b = compared_fields(a), compared_fields(b)
     elif len(a) != len(b):
         return False
@@ -200,6 +208,14 @@ def equal(a: Value, b: Value) -> bool:
     if cls in ATOMS or _shape(cls) in ("number", "other"):
         return False
     return _agree(a, b, _in_no_case) and holds_nan(a)
+
+
+@deep
+def with_one_nan(value: Value) -> Value:
+    """For Python's `<`, which on tuples also goes by whether two NaNs are one object."""
+    if not isinstance(value, tuple) or not holds_nan(value):
+        return value
+    return tuple([math.nan if _is_nan(item) else with_one_nan(item) for item in value])
 
 
 @deep
@@ -296,8 +312,8 @@ def _fingerprint(value: Any) -> object:
         return value
     shape = _shape(cls)
     if shape == "number" and value != value:
-        return cls, None
-    if shape == "record":
+        return cls, cls is complex and repr(value)
+    if field_names(cls) and cls.__eq__ is not object.__eq__:
         return cls, *[fingerprint(field) for field in all_fields(value)]
     if shape == "tuple" or cls is list:  # lists, sets and dicts: in fields that `==` skips
         is_flat = _EXACT.issuperset(map(type, value))

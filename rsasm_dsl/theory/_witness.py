@@ -162,6 +162,14 @@ class _WatchedTable(dict[Any, Any]):
         self._note(_ALL_KEYS)
         return super().__iter__()
 
+    def __len__(self) -> int:
+        self._note(_ALL_KEYS)
+        return super().__len__()
+
+    def __contains__(self, key: object) -> bool:
+        self._note(_ALL_KEYS)
+        return super().__contains__(key)
+
     def _note(self, key: Any) -> None:
         if self._watcher.opaque_depth:
             self._watcher.touched[self._name, key] = None

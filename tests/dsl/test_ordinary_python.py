@@ -143,7 +143,7 @@ class Order:
     ids=lambda each: each if isinstance(each, str) else "",
 )
 def test_keyword_calls(term, text, value, engine, tmp_path):
-    machine = Machine([anything << term, y << 0], signature=[Order])
+    machine = Machine([anything << term, y << 0])
     machine.start().save(tmp_path / "run.json")
     assert str(term).endswith(text)
     assert machine.load(tmp_path / "run.json", engine=engine).advance().get(anything) == value

@@ -52,6 +52,8 @@ GROWING = {
     "a tree on its left": doc << op.left_extend(*[leaf("l", 1)] * 8),
     "a node": raise_(trees.children(doc)[0]) << op.right_extend(*[leaf("l", 1)] * 8),
     "a tree in height": doc << node("a", doc),
+    "a tree that doubles": doc << node("a", doc, doc),
+    "keys": [f[x] << 1, anything << f.keys()],
     "a part": SELF.part("p") << op.right_extend(*[drop(SKIP)] * 8),
     "a part, checked whole": SELF.part("p") << trees.right_extend(SELF.part("p"), drop(SKIP)),
     "a term": formula << quote(unquote(formula) + 1),

@@ -79,3 +79,8 @@ def test_a_goal_state_is_reached_by_any_state_that_equals_it():
     real = Var[float]("real", init=0)
     machine = Machine(CHOOSE([True, False]).DO(lambda whole: real << cond(whole, 2, 2.0)))
     assert explore(machine).always_reaches(machine.start(real << 2).state)
+
+
+def test_equal_asserts_in_two_places_are_two_violations():
+    asserts = [IF(x == k).THEN(ASSERT(y > 0)) for k in (1, 2)]
+    assert len(explore(Machine([CHOOSE([1, 2]).DO(lambda v: x << v), asserts])).violations) == 2

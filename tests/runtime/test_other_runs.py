@@ -1,5 +1,6 @@
 """What comes from another run, thread or process."""
 
+import functools
 import pickle
 import sys
 import threading
@@ -39,7 +40,7 @@ def test_a_state_does_not_change_while_another_thread_reads_it(engine):
 
 
 @pytest.mark.parametrize(
-    "put", [lambda v: v, lambda v: {0: Point(v, 0)}, lambda v: trees.root(leaf("a", v))]
+    "put", [lambda v: v, lambda v: {0: Point(v, 0)}, lambda v: trees.root(leaf("name", v))]
 )
 def test_import_does_not_give_out_what_an_input_brought(put, engine):
     given = Func[int, object]("given", monitored=True)
@@ -129,3 +130,25 @@ def test_a_function_of_a_module_is_pickled_by_name(pickler):
     machine = Machine(x << twice(y + 4))
     assert pickler.loads(pickler.dumps(machine)).run().state == machine.run().state
     assert pickler.loads(pickler.dumps(twice)) is twice
+
+
+def test_import_does_not_give_out_what_a_function_brought_into_an_input():
+    given = Var[object]("given", monitored=True)
+    machine = Machine(IMPORT(lambda v: anything << v), signature=[given, x])
+    old = machine.run(max_steps=1)[anything]
+    bring = given << background(lambda _: old)(x)
+    assert machine.run(bring, max_steps=1)[anything] != old
+    assert machine.run(environment=[bring])[anything] != old
+
+
+def test_a_callable_that_is_copied_is_still_the_same():
+    run = Machine(x << background(functools.partial(max, 3))(y)).run()
+    assert pickle.loads(pickle.dumps(run)).state == run.state
+
+
+def test_another_invariant_of_the_same_name_is_checked_after_loading(tmp_path):
+    with pytest.raises(InvariantError) as caught:
+        Machine(x << 5, invariants={"safe": x < 3}).run()
+    caught.value.run.save(tmp_path / "run.json")
+    with pytest.raises(InvariantError, match="x < 4 is False"):
+        Machine(x << 5, invariants={"safe": x < 4}).load(tmp_path / "run.json").advance()

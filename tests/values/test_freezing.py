@@ -110,3 +110,14 @@ def test_sets_iterate_alike_under_any_hash_seed():
     """
     (output,) = {output_of(source, PYTHONHASHSEED=seed) for seed in "1234"}
     assert output.startswith("a b c d e f\n")
+
+
+class Pair(tuple):
+    def first(self):
+        return self[0]
+
+
+def test_a_field_keeps_a_class_of_the_users_own():
+    by_identity = dataclasses.make_dataclass("Thing", ["items"], eq=False)([1])
+    assert stored(Job(by_identity)).item is by_identity
+    assert stored(Job(Pair((1, 2)))).item.first() == 1

@@ -210,3 +210,59 @@ def test_trees_and_analyses_go_by_the_same_rules():
 def test_an_undone_removal_keeps_the_key_as_it_was(engine):
     run = Machine([SEQ(f[1.0] << undef, f[1.0] << 5, SKIP)]).run(f[1] << 0, engine=engine)
     assert repr(run.table(f)) == "{1: 5}"
+
+
+def test_tuples_order_alike_whichever_nan_they_hold(engine):
+    a, b = Var[tuple[float, int]]("a"), Var[tuple[float, int]]("b")
+    assert Machine(v << (a < b)).run(a << (nan(), 1), b << (nan(), 2), engine=engine)[v] is True
+
+
+def test_a_complex_nan_keeps_its_other_part():
+    either = CHOOSE([complex(nan(), 1), complex(nan(), 2), complex(nan(), 2)]).DO(lambda z: v << z)
+    assert len(set(explore(Machine(either)).states)) == 3
+
+
+@pytest.mark.parametrize(
+    ("start", "updates"),
+    [
+        (2**53 + 1, [op.add(1), op.add(1.0)]),
+        (1, [op.min(0.0), op.min(-0.0)]),
+        (0, [op.max(Up.ONE), op.max(1)]),
+    ],
+)
+def test_the_order_of_a_par_does_not_break_a_tie(start, updates):
+    w = Var[float if start else int]("w", init=start)
+    runs = [
+        Machine([w << update for update in order]).run(max_steps=1, engine=engine)
+        for order in (updates, updates[::-1])
+        for engine in ("interpreter", "compiler")
+    ]
+    assert len({repr(run[w]) for run in runs}) == 1
+
+
+class Named(NamedTuple):
+    key: int
+    comment: str
+
+    def __eq__(self, other):
+        return self.key == other.key
+
+    def __hash__(self):
+        return self.key
+
+
+def test_a_class_with_its_own_equality_is_taken_at_its_word(engine):
+    rule = v << const(Named(1, "a")).is_in({Named(1, "b")})
+    assert Machine(rule).run(engine=engine)[v] is True
+
+
+def test_a_set_of_lookalikes_keeps_them_in_a_background_function():
+    both = drop(Machine(bag << op.union((Req(1), Ack(1)))).run()[bag])
+    results = (
+        both.copy(),
+        both.union([0]),
+        both ^ {0},
+        both.difference([0]),
+        both.intersection(both),
+    )
+    assert [len(result) for result in results] == [2, 3, 3, 2, 2]

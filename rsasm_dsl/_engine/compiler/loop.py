@@ -19,8 +19,10 @@ from ..._syntax.forms import form_of
 from ..._syntax.operator import Operator
 from ..._trees.tree import Tree
 from ..._values.atoms import Fresh, undef
+from ..._values.containers import key_set
 from ..log import net_fields
 from ..store import Store
+from ..work import KEYS_PER_UNIT
 from .analysis import Analysis, Assumptions, Branches, Item, has_plain_target, surely_changes
 from .program import Unsupported
 from .rules import Body
@@ -90,6 +92,11 @@ class LoopEmitter(SlotEmitter):
             look_up = f"store.tables[{self.constant(symbol.name)}]"
             self.program.prologue.append(f"{self._tables[symbol]} = {look_up}")
         return self._tables[symbol]
+
+    def keys(self, symbol: Symbol) -> str:
+        if self._open_loops:
+            self._add_work(f"len({self.table(symbol)}) / {KEYS_PER_UNIT}")
+        return self.call(key_set, self.table(symbol))
 
     def interpreted(self, term: Code[Any]) -> Value:
         is_in_seq = self._touched is not None

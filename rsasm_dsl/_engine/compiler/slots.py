@@ -5,6 +5,7 @@ Each kind of slot does only the part of the collapse that the rule can make nece
 
 from __future__ import annotations
 
+from ..._background.shared_operators import MAX, MIN
 from ..._syntax.code import Symbol
 from ..._syntax.operator import Operator
 from ..._syntax.sorts import BOOL, FLOAT, INT, STR, Sort, classes_within, join, members
@@ -51,6 +52,11 @@ class Slot:
 
     def _result(self, old: Value, operator: Operator, operands: list[Value]) -> Value:
         emitter = self.emitter
+        if (
+            operator in (MIN, MAX) and self.symbol._sort == INT
+        ):  # the collapse breaks a tie of classes
+            operands = [emitter.named(operand) for operand in operands]
+            self.program.give_up_if(f"type({operands[0].text}) is not int")
         new = emitter.of_sort(emitter.applied(operator, [old, *operands]), self.symbol._sort)
         return emitter.storable(self.symbol, new)
 

@@ -36,11 +36,12 @@ from ..._syntax.sorts import (
 )
 from ..._trees.tree import Tree
 from ..._values.atoms import undef
-from ..._values.containers import frozen_set, key_set
+from ..._values.containers import frozen_set
 from ..._values.errors import Fault, LimitError
 from ..._values.freezing import SCALARS, freeze
 from ..._values.sameness import are_plain, distinct, key_of
 from ..._values.stack import call_users, deep
+from ..term_interpreter import asks_only_of_keys
 from .program import Program, Unsupported
 
 _NUMBER = join([BOOL, INT, FLOAT])
@@ -82,6 +83,9 @@ class TermEmitter:
 
     def table(self, symbol: Symbol) -> str:
         raise NotImplementedError
+
+    def keys(self, symbol: Symbol) -> str:
+        return f"cx.keys_of({self.constant(symbol)})"
 
     def interpreted(self, term: Code[Any]) -> Value:
         """Hand a term to the interpreter."""
@@ -150,12 +154,11 @@ class TermEmitter:
         if isinstance(term.value, Operator):
             if term.value.wants_node:
                 return self.interpreted(term)
-            return self._operation(term.value, args, needed)
+            return self._operation(term, needed)
         if form == "read" and isinstance(args[0], Symbol):
             return self.strictly(args[1:], needed, lambda values: self._read(args[0], values))
         if form == "keys" and isinstance(args[0], Symbol):
-            keys = self.call(key_set, self.table(args[0]))
-            return Value(keys, set_of(key_sort(args[0])), True, 1)
+            return Value(self.keys(args[0]), set_of(key_sort(args[0])), True, 1)
         if form == "tuple":
             return self.strictly(
                 args, needed, lambda values: self.tuple_of(self.all_defined(values))
@@ -224,7 +227,8 @@ class TermEmitter:
         # A table with another default can still hold undef, so no entry is sure to be defined.
         return Value(text, symbol._sort, False, key.depth + 1)
 
-    def _operation(self, operator: Operator, args: Sequence[Any], needed: bool) -> Value:
+    def _operation(self, term: Code[Any], needed: bool) -> Value:
+        operator, args = term.value, term.args
         if not operator.strict:
             # Comparing with undef shows that the user expects it, so here is no place to speculate.
             outer = self.speculates
@@ -233,9 +237,8 @@ class TermEmitter:
                 return self.applied(operator, [self.term(arg) for arg in args])
             finally:
                 self.speculates = outer
-        whole = args[-1] if operator in (operators.IS_IN, operators.SIZE) else None
-        if isinstance(whole, Code) and whole.form == "keys" and isinstance(whole.args[0], Symbol):
-            table = Value(self.table(whole.args[0]), set_of(ANY), True)  # it has those very keys
+        if (symbol := asks_only_of_keys(term)) is not None:
+            table = Value(self.table(symbol), set_of(ANY), True)
             return self.strictly(
                 args[:-1],
                 needed,
@@ -447,7 +450,7 @@ class TermEmitter:
 
 def _python_suffices(operator: Operator, values: Sequence[Value]) -> bool:
     """Whether the operator's Python spelling is right for these values, NaNs and classes aside."""
-    if operator in (operators.EQUAL, operators.UNEQUAL):
+    if operator in operators.COMPARISONS:
         return any(is_plain(v.sort) or sort_within(v.sort, _NUMBER) for v in values)
     if operator is operators.IS_IN:
         whole = values[1]

@@ -126,11 +126,9 @@ def _mentions(thing: Any) -> tuple[Any, ...]:
     if isinstance(thing, Sort):
         return thing.parts
     if isinstance(thing, Operator):
-        return (
-            tuple(resolved_annotations(thing.user_function.function).values())
-            if thing.user_function
-            else ()
-        )
+        function = thing.user_function and thing.user_function.function
+        built = [function] * isinstance(function, type)
+        return (*resolved_annotations(function).values(), *built) if function else ()
     if typing.get_origin(thing) is not None:
         return typing.get_origin(thing), *typing.get_args(thing)
     if isinstance(thing, type):

@@ -17,9 +17,10 @@ from ..._syntax.sorts import ANY, Sort, members
 from ..._values import limits
 from ..._values.atoms import Fresh, undef
 from ..._values.containers import FrozenMap, frozen_map, frozen_set
+from ..._values.entry import warn
 from ..._values.errors import Fault
 from ..._values.freezing import freeze
-from ..._values.sameness import identical
+from ..._values.sameness import holds_nan, identical
 from ..._values.text import brief
 from .catalogue import STANDARD_TYPES, Catalogue
 from .errors import Damaged, of_another_machine
@@ -163,7 +164,16 @@ def _narrows(sort: Sort, saved: Sort) -> bool:
 
 def _paired(items: list[Any]) -> FrozenMap | None:
     entries = frozen_map(zip(items[::2], items[1::2], strict=False))
-    return entries if 2 * len(entries) == len(items) else None
+    is_whole = 2 * len(entries) == len(items) or (not len(items) % 2 and merges_nans(items[::2]))
+    return entries if is_whole else None
+
+
+def merges_nans(keys: list[Any]) -> bool:
+    """Whether keys that come out as one hold NaN: files in version 1 may tell NaNs apart."""
+    if any(map(holds_nan, keys)):
+        warn("the file has several entries at a key with NaN, and all NaNs are one: the last stays")
+        return True
+    return False
 
 
 def _flag(cls: type[Flag], bits: int) -> Flag:

@@ -25,7 +25,7 @@ from ..blueprint import Blueprint, declare
 from ..snapshot import Snapshot
 from ..state import Position
 from .catalogue import Catalogue
-from .decoding import Decoder
+from .decoding import Decoder, merges_nans
 from .document import document_text, parse_document
 from .encoding import Encoder
 from .errors import Damaged, SavedRunError, of_another_machine
@@ -116,7 +116,7 @@ _MEMBERS: dict[str, tuple[str, Any]] = {
     "on_clash": ('"raise" or "stutter"', lambda value: value in ("raise", "stutter")),
     "halted": ("true or false", lambda value: type(value) is bool),
     "invariants_checked": ("true or false", lambda value: type(value) is bool),
-    "broken": ("a name", lambda value: value is undef or type(value) is str),
+    "broken": ("a string", lambda value: value is undef or type(value) is str),
     "reserve": ("a whole number from 0 up", is_count),
     "initial_rule": ("a tree", lambda value: isinstance(value, Tree)),
     "self": ("a tree", lambda value: isinstance(value, Tree)),
@@ -193,6 +193,6 @@ def _fill(store: Store, decoder: Decoder, locations: list[Any]) -> None:
         if not admits(symbol._sort, value):
             raise Damaged(f"a value of {symbol} must be {symbol._sort}, not {brief(value)}")
         key = symbol._key(key)
-        if key in store.tables[symbol.name]:
+        if key in store.tables[symbol.name] and not merges_nans([value_of(key)]):
             raise Damaged(f"{shorten(location_text(symbol, key))} has two values")
         store.put(symbol, key, value)

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 from rsasm_dsl import (
     Code,
+    Func,
+    Machine,
     RsasmError,
     SavedRunError,
     raise_,
@@ -122,3 +124,14 @@ def test_random_damage_gives_a_clear_error_or_a_run_that_works(tmp_path, random)
     assert str(reloaded(workshop.machine, run, path).state) == str(run.state)
     with contextlib.suppress(RsasmError):
         use(run)
+
+
+def test_entries_at_several_nans_load_as_one(path):
+    g = Func[float, int]("g")
+    machine = Machine(g[float("nan")] << 1)
+    machine.run().save(path)
+    document = json.loads(path.read_text())
+    ((name, key, _),) = document["locations"]
+    path.write_text(json.dumps(document | {"locations": [[name, key, 1], [name, key, 2]]}))
+    with pytest.warns(UserWarning, match="all NaNs are one: the last stays"):
+        assert list(machine.load(path).table(g).values()) == [2]
