@@ -7,7 +7,7 @@ from typing import Any
 
 from .._syntax.operator import Operator
 from .._syntax.sorts import ANY, Sort, members, widened
-from .._values.atoms import undef
+from .._values.atoms import Value, undef
 from .._values.errors import Fault
 from .._values.freezing import freeze
 from .._values.records import field_names
@@ -25,7 +25,7 @@ def fields_of(sort: Sort) -> list[str]:
     return list(dict.fromkeys(name for cls in classes for name in _field_names(cls)))
 
 
-def _field(record: Any, name: Any) -> Any:
+def _field(record: Value, name: Any) -> Any:
     kind: type = type(record)
     if name not in _field_names(kind):
         known = ", ".join(_field_names(kind))

@@ -12,6 +12,7 @@ from .._syntax.operator import Operands, Operator, SharedCall, Sharing
 from .._syntax.sorts import element_sort
 from .._trees import algebra
 from .._trees.tree import Tree
+from .._values.atoms import Value
 from .._values.containers import FrozenMap, FrozenSet
 from .._values.errors import Fault
 from .._values.order import order_key
@@ -25,20 +26,20 @@ from .user_functions import UserFunction
 Claims = Iterable[tuple[Hashable, object]]
 
 
-def _no_claims(old: Any, operands: Operands) -> Claims:
+def _no_claims(old: Value, operands: Operands) -> Claims:
     return ()
 
 
-def _claims_everything(old: Any, operands: Operands) -> Claims:
+def _claims_everything(old: Value, operands: Operands) -> Claims:
     """Order matters, unless the updates are all alike."""
     return [((), operands)]
 
 
-def _claims_unless_number(old: Any, operands: Operands) -> Claims:
+def _claims_unless_number(old: Value, operands: Operands) -> Claims:
     return () if isinstance(old, Number) else _claims_everything(old, operands)
 
 
-def _sorted(old: Any, calls: Sequence[SharedCall]) -> Sequence[int]:
+def _sorted(old: Value, calls: Sequence[SharedCall]) -> Sequence[int]:
     # Floats round differently in another order, and the order of a PAR must not show.
     if type(old) is int and all(type(v) is int for _, operands in calls for v in operands):
         return range(len(calls))
@@ -49,12 +50,12 @@ def _sorted(old: Any, calls: Sequence[SharedCall]) -> Sequence[int]:
     return sorted(range(len(calls)), key=keys.__getitem__)
 
 
-def _form_of_number(value: Any) -> tuple[str, bool]:
+def _form_of_number(value: Value) -> tuple[str, bool]:
     """What tells 1 from 1.0, and 0.0 from -0.0."""
     return type(value).__name__, isinstance(value, float) and math.copysign(1, value) < 0
 
 
-def _one_by_one(old: Any, calls: Sequence[SharedCall]) -> Any:
+def _one_by_one(old: Value, calls: Sequence[SharedCall]) -> Any:
     for operator, operands in calls:
         old = operator.function(old, *operands)
     return old
@@ -68,7 +69,7 @@ def _scalar(
 
 
 def _extremum(function: Callable[[Any, Any], Any]) -> Operator:
-    def claims(old: Any, operands: Operands) -> Claims:  # sets are only partly ordered
+    def claims(old: Value, operands: Operands) -> Claims:  # sets are only partly ordered
         return _claims_everything(old, operands) if isinstance(old, frozenset) else ()
 
     name = function.__name__
@@ -91,7 +92,7 @@ def _collection(
 ) -> Operator:
     """An operator whose claims say all that it does, so that many merge in one pass."""
 
-    def function(old: Any, *operands: Any) -> Any:
+    def function(old: Value, *operands: Any) -> Any:
         return merge(old, [(operator, operands)])
 
     operator = register(
@@ -100,7 +101,7 @@ def _collection(
     return operator
 
 
-def _claimed(old: Any, calls: Sequence[SharedCall], kind: type, noun: str) -> dict[Any, Any]:
+def _claimed(old: Value, calls: Sequence[SharedCall], kind: type, noun: str) -> dict[Any, Any]:
     if not isinstance(old, kind):
         raise Fault(f"op.{calls[0][0]} needs {noun}, not {brief(old)}")
     demands: dict[Any, Any] = {}
@@ -110,11 +111,11 @@ def _claimed(old: Any, calls: Sequence[SharedCall], kind: type, noun: str) -> di
     return demands
 
 
-def _merge_sets(old: Any, calls: Sequence[SharedCall]) -> FrozenSet:
+def _merge_sets(old: Value, calls: Sequence[SharedCall]) -> FrozenSet:
     return FrozenSet.changed(old, _claimed(old, calls, FrozenSet, "a set"))
 
 
-def _merge_maps(old: Any, calls: Sequence[SharedCall]) -> FrozenMap:
+def _merge_maps(old: Value, calls: Sequence[SharedCall]) -> FrozenMap:
     demands = _claimed(old, calls, FrozenMap, "a map")
     entries = dict(old.entries)
     for key, values in demands.items():
@@ -129,11 +130,11 @@ def _element_claim(is_wanted: bool) -> Callable[[Any, Operands], Claims]:
     return lambda _, operands: [(key_of(operands[0]), is_wanted)]
 
 
-def _union_claims(old: Any, operands: Operands) -> Claims:
+def _union_claims(old: Value, operands: Operands) -> Claims:
     return [(key_of(element), True) for element in term_operators.elements(operands[0])]
 
 
-def _key_claims(old: Any, operands: Operands) -> Claims:
+def _key_claims(old: Value, operands: Operands) -> Claims:
     return [(key_of(operands[0]), operands[1:])]
 
 
@@ -145,7 +146,7 @@ PUT = _collection("put", _map_change(2), _key_claims, _merge_maps)
 DELETE = _collection("delete", _map_change(1), _key_claims, _merge_maps)
 
 
-def _merge_extends(old: Any, calls: Sequence[SharedCall]) -> Any:
+def _merge_extends(old: Value, calls: Sequence[SharedCall]) -> Any:
     for side in LEFT_EXTEND, RIGHT_EXTEND:
         hedges = [piece for operator, operands in calls if operator is side for piece in operands]
         old = side.function(old, *hedges)
@@ -153,7 +154,7 @@ def _merge_extends(old: Any, calls: Sequence[SharedCall]) -> Any:
 
 
 def _extension(base: Operator) -> Operator:
-    def claims(old: Any, operands: Operands) -> Claims:
+    def claims(old: Value, operands: Operands) -> Claims:
         if isinstance(old, Tree) and (
             old.label == "signature" or "unordered" in form_of(old).traits
         ):

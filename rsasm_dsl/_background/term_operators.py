@@ -9,7 +9,7 @@ from typing import Any
 from .._syntax.operator import Operator
 from .._syntax.sorts import BOOL
 from .._values import limits
-from .._values.atoms import undef
+from .._values.atoms import Value, undef
 from .._values.containers import FrozenMap, FrozenSet
 from .._values.errors import Fault, LimitError
 from .._values.sameness import equal, key_of, with_one_nan
@@ -47,7 +47,7 @@ def _equality(symbol: str, function: Callable[[Any, Any], Any], notation: str) -
 
 
 def _connective(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    def combine(left: Any, right: Any) -> Any:
+    def combine(left: Value, right: Value) -> Any:
         if not any(isinstance(left, c) and isinstance(right, c) for c in (bool, FrozenSet)):
             raise Fault(
                 "the operands must be two Booleans or two sets",
@@ -58,19 +58,19 @@ def _connective(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any
     return combine
 
 
-def _not(value: Any) -> bool:
+def _not(value: Value) -> bool:
     if type(value) is not bool:
         raise Fault("the operand must be a Boolean", "compare first: x == 0")
     return not value
 
 
-def _item(whole: Any, index: Any) -> Any:
+def _item(whole: Value, index: Value) -> Any:
     if type(whole) is FrozenMap:
         return whole.entries.get(key_of(index), undef)
     return whole[index]
 
 
-def _is_in(value: Any, whole: Any) -> bool:
+def _is_in(value: Value, whole: Value) -> bool:
     return (key_of(value) if isinstance(whole, tuple) else value) in whole
 
 
@@ -103,7 +103,7 @@ DECIDED_BY = {"&": False, "|": True}
 """The value of the left side at which a connective stops early."""
 
 
-def elements(domain: Any) -> Sequence[Any]:
+def elements(domain: Value) -> Sequence[Any]:
     """What a binder ranges over, in the order in which every engine takes it."""
     if isinstance(domain, (FrozenSet, FrozenMap)):
         return domain.ordered()

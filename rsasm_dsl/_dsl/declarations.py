@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import types
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, TypeVarTuple, overload
+from typing import TYPE_CHECKING, Any, Generic, TypeVarTuple, overload
 
 from .._background.term_operators import ITEM
 from .._syntax import forms
@@ -29,16 +29,8 @@ from .locations import Loc, location
 from .rules import Rule, rule_of, trees_of
 from .term_types import Operand
 from .terms import Term, term_of
+from .type_variables import A, B, C, D, E, F, G, T, V
 
-T = TypeVar("T")
-V = TypeVar("V")
-A = TypeVar("A")
-B = TypeVar("B")
-C = TypeVar("C")
-D = TypeVar("D")
-E = TypeVar("E")
-F = TypeVar("F")
-G = TypeVar("G")
 Ts = TypeVarTuple("Ts")
 Keys = TypeVarTuple("Keys")
 

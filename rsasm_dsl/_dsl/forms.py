@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any, Generic, NamedTuple, Self, TypeAlias, TypeVar, overload
+from typing import Any, Generic, NamedTuple, Self, TypeAlias, overload
 
 from .._syntax import forms
 from .._syntax.code import Code, Symbol, is_constant
@@ -23,11 +23,8 @@ from .building import checked_rule, to_domain
 from .rules import Rule, Rules, Unfinished, block, rule_of, trees_of
 from .term_types import MixedTuple
 from .terms import Term, term_of
+from .type_variables import A, B, C, T
 
-T = TypeVar("T")
-A = TypeVar("A")
-B = TypeVar("B")
-C = TypeVar("C")
 Condition: TypeAlias = Term[bool] | bool
 
 SKIP: Rule = rule_of(forms.SKIP)

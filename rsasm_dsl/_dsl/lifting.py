@@ -21,11 +21,8 @@ from .building import application, checked_term, holds_terms, limited, to_term
 from .locations import Shared
 from .term_types import Operand
 from .terms import Term, term_of
+from .type_variables import A, B, C, D
 
-A = TypeVar("A")
-B = TypeVar("B")
-C = TypeVar("C")
-D = TypeVar("D")
 R = TypeVar("R")
 A_contra = TypeVar("A_contra", contravariant=True)
 B_contra = TypeVar("B_contra", contravariant=True)

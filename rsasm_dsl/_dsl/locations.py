@@ -20,19 +20,12 @@ from .building import checked_rule, checked_term, to_term
 from .rules import Rule, rule_of
 from .term_types import Operand
 from .terms import Term, wrap
+from .type_variables import A, B, C, D, E, F, T, T_co
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
-T = TypeVar("T")
-A = TypeVar("A")
-B = TypeVar("B")
-C = TypeVar("C")
-D = TypeVar("D")
-E = TypeVar("E")
-F = TypeVar("F")
 T_contra = TypeVar("T_contra", contravariant=True)
-T_co = TypeVar("T_co", covariant=True)
 V_co = TypeVar("V_co", covariant=True)
 _Tuple: TypeAlias = tuple[Any, ...]
 _Items: TypeAlias = "Sequence[Operand[A]]"

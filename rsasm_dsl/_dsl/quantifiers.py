@@ -11,13 +11,12 @@ from .binding import bind, term_body
 from .building import form_term, to_domain
 from .forms import Condition
 from .terms import Term, term_of
+from .type_variables import T, V
 
 if TYPE_CHECKING:
     from enum import Enum
     from fractions import Fraction
 
-T = TypeVar("T")
-V = TypeVar("V")
 N = TypeVar("N", int, "Fraction", float)
 Domain: TypeAlias = "Term[Iterable[T]] | Iterable[T]"
 _Plain: TypeAlias = "tuple[object, ...] | str | float | Enum"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from .._syntax import forms
 from .._syntax.checking import check_rule, placed
@@ -32,8 +32,8 @@ from .lifting import raised_operator
 from .locations import Loc, location
 from .rules import Rule, Rules, block, rule_of
 from .terms import Term, or_field, term_of, wrap
+from .type_variables import T
 
-T = TypeVar("T")
 _RULE_VALUES = union([TREE, sequence_of(TREE)])
 
 

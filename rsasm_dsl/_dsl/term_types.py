@@ -14,12 +14,12 @@ from typing import (
     NamedTuple,
     Protocol,
     TypeAlias,
-    TypeVar,
     Union,
     overload,
 )
 
 from .building import TermBase
+from .type_variables import A, B, E, T, T_co
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -29,11 +29,6 @@ if TYPE_CHECKING:
     from .locations import Loc
     from .terms import Term
 
-T = TypeVar("T")
-T_co = TypeVar("T_co", covariant=True)
-A = TypeVar("A")
-B = TypeVar("B")
-E = TypeVar("E")
 
 Operand: TypeAlias = Union["Term[T]", T]  # subscripted at run time, so not one string
 Hedges: TypeAlias = "Operand[Tree] | Term[tuple[Tree, ...]] | Iterable[Operand[Tree]]"

@@ -22,13 +22,9 @@ from .._values.source import Source, caller
 from . import traps
 from .building import application, checked_term, form_term, to_domain, to_term
 from .term_types import MixedTuple, Operand, TermOperators
+from .type_variables import A, B, C, T, T_co
 
-T = TypeVar("T")
-A = TypeVar("A")
-B = TypeVar("B")
-C = TypeVar("C")
 Word = TypeVar("Word", bound=LiteralString)
-T_co = TypeVar("T_co", covariant=True)
 Method = TypeVar("Method", bound=Callable[..., Any])
 TermT = TypeVar("TermT", bound="Term[Any]")
 

@@ -19,7 +19,7 @@ from .._syntax.signature import RULE_PATH, SIGNATURE_PATH, Signature, entry_tree
 from .._syntax.sorts import admits
 from .._trees.node import Node, node_at
 from .._trees.tree import Path, Tree, subtree_at, with_name
-from .._values.atoms import Fresh, undef
+from .._values.atoms import Fresh, Value, undef
 from .._values.errors import Fault, MalformedRuleError
 from .._values.sameness import Key
 from .._values.source import Stamp
@@ -101,7 +101,7 @@ class Context:
         value = undef if key is undef else self.store.read(symbol, key)
         return node_at(value, path, (symbol, key)) if isinstance(value, Tree) else value
 
-    def assign(self, place: Place, value: Any, rule: Tree) -> None:
+    def assign(self, place: Place, value: Value, rule: Tree) -> None:
         symbol, key, path = self._writable(place)
         if path or (symbol is SELF_SYMBOL and isinstance(value, Tree)):
             value = self._as_node(place, value, rule)
@@ -109,7 +109,7 @@ class Context:
             raise wrong_value(symbol, key, value)
         self.updates.append(Update(symbol, key, path, None, value, rule))
 
-    def _as_node(self, place: Place, value: Any, rule: Tree) -> Tree:
+    def _as_node(self, place: Place, value: Value, rule: Tree) -> Tree:
         symbol, key, path = place
         if not isinstance(value, Tree):
             if symbol is SELF_SYMBOL:
@@ -177,7 +177,7 @@ class Context:
         signature = self.store.signature
         return including(signature, self.fresh) if self.fresh else signature
 
-    def checked(self, value: Any) -> Any:
+    def checked(self, value: Value) -> Any:
         """A value that is about to be raised, once it is found to be well formed."""
         try:
             if isinstance(value, Symbol):

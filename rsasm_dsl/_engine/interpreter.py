@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 from .._background.term_operators import elements
 from .._syntax.forms import FORMS
 from .._syntax.shapes import listed, target
 from .._trees.tree import Tree
-from .._values.atoms import undef
+from .._values.atoms import Value, undef
 from .._values.errors import EvaluationError, Fault, LimitError, RsasmError, details
 from .._values.stack import deep
 from .._values.text import brief
@@ -142,7 +141,7 @@ class Interpreter(TermInterpreter):
 
     do_unquote = do_raise
 
-    def run_raised(self, value: Any, tree: Tree) -> None:
+    def run_raised(self, value: Value, tree: Tree) -> None:
         if value is undef:
             raise Fault(
                 f"{brief(tree.children[0].value)} is undef, so there is no rule to raise",

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from .._syntax.code import Dropped
 from .._trees.tree import Tree
 from .._values.errors import RsasmError, details
 from .._values.text import show
@@ -64,14 +63,14 @@ class Stepper(Running):
                     raise error
             self.verified = self.steps
 
-    def reached(self, until: Any) -> bool:
+    def reached(self, until: Dropped) -> bool:
         try:
             return until is not False and holds(until, self.store, self.engine)
         except RsasmError as error:
             details(error).problem, error.step = f"in until=, {details(error).problem}", self.steps
             raise
 
-    def advance(self, last_step: int, until: Any) -> bool:
+    def advance(self, last_step: int, until: Dropped) -> bool:
         """Step on by itself. Gives whether it stopped before `last_step`."""
         while self.steps < last_step:
             if self.loops is not None and self.loops.run(self, last_step, until):

@@ -95,7 +95,7 @@ class Store:
 
     def essence(self) -> FrozenMap:
         """The state as one value: its tables, without what is the same as its default."""
-        signature, essence = self.signature, {}
+        signature, essence = self.signature, dict[Key, FrozenMap]()
         for name, table in self.filled_tables().items():
             symbol = signature.get(name)
             if symbol and (symbol.arity or not same(symbol._default, table[()])):

@@ -7,13 +7,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._background.term_operators import ADD, DECIDED_BY, IS_IN, SIZE, elements
-from .._syntax.code import PARTS_OF_SELF, SPLICES, Code, Symbol, is_location
+from .._syntax.code import PARTS_OF_SELF, SPLICES, Code, Dropped, Piece, Symbol, is_location
 from .._syntax.operator import Operator
 from .._syntax.quoting import fill
 from .._syntax.scope import facts
 from .._syntax.shapes import split_location
 from .._trees.node import Node
-from .._values.atoms import undef
+from .._values.atoms import Value, undef
 from .._values.containers import frozen_set, key_set
 from .._values.errors import EvaluationError, Fault, MalformedRuleError, RsasmError, details
 from .._values.sameness import distinct, key_of
@@ -22,12 +22,12 @@ from .._values.text import brief
 from .context import RULE_PLACE, SIGNATURE_PLACE, Context, Place
 from .failures import operator_fault
 
-Variables = dict[int, Any]
+Variables = dict[int, Value]
 Term = Code[Any]
 
 
 class TermInterpreter(Context):
-    def term(self, term: Any, variables: Variables) -> Any:
+    def term(self, term: Dropped, variables: Variables) -> Value:
         if not isinstance(term, Code):
             return term
         if isinstance(term, Symbol):
@@ -43,7 +43,7 @@ class TermInterpreter(Context):
     value = term
     """For a term that is not part of another: the unit that a subclass may compile."""
 
-    def holds(self, guard: Any, variables: Variables) -> bool:
+    def holds(self, guard: Dropped, variables: Variables) -> bool:
         value = self.value(guard, variables)
         if value is True or value is False:
             return value
@@ -53,7 +53,7 @@ class TermInterpreter(Context):
             "give every location that it reads a value, or test first: (u != undef) & (u > 0)",
         )
 
-    def _first_undefined(self, term: Any, variables: Variables) -> str:
+    def _first_undefined(self, term: Dropped, variables: Variables) -> str:
         """Follows `undef` down to the location that it comes from."""
         cause = term
         while isinstance(cause, Code) and (
@@ -66,7 +66,7 @@ class TermInterpreter(Context):
             cause = deeper
         return "" if cause is term else f", since {brief(cause)} is undef"
 
-    def values_read(self, term: Any, variables: Variables) -> str:
+    def values_read(self, term: Dropped, variables: Variables) -> str:
         """Such as `, with x = 1, f(x) = 2`: the first few locations and variables in a term."""
         shown: dict[str, str] = {}
         waiting = [term]
@@ -80,7 +80,9 @@ class TermInterpreter(Context):
             waiting.extend(reversed(node.args[node.form in ("read", "keys") :]))
         return ", with " * bool(shown) + ", ".join(f"{a} = {b}" for a, b in shown.items())
 
-    def locate(self, function: Any, arguments: Sequence[Any], variables: Variables) -> Place | None:
+    def locate(
+        self, function: Dropped, arguments: Sequence[Dropped], variables: Variables
+    ) -> Place | None:
         """The place that a function and its arguments stand for; `None` if `undef` is raised."""
         if isinstance(function, Symbol):
             return function, self.key(function, [self.term(a, variables) for a in arguments]), ()
@@ -110,7 +112,7 @@ class TermInterpreter(Context):
         self.work.leave_raised()
         return place
 
-    def apply(self, operator: Operator, values: Sequence[Any], term: Term) -> Any:
+    def apply(self, operator: Operator, values: Sequence[Value], term: Term) -> Value:
         if operator.strict:
             for value in values:
                 if value is undef:
@@ -121,7 +123,7 @@ class TermInterpreter(Context):
             fault = operator_fault(error, brief(term), operator, values)
             raise fault from fault.__cause__
 
-    def raised(self, value: Any) -> Any:
+    def raised(self, value: Value) -> Value:
         """The value of the term that a value raises to."""
         if isinstance(value, Node):
             return value._tree if value._home is None else self.value_at(self.place_of(value))
@@ -143,13 +145,15 @@ class TermInterpreter(Context):
         self.work.add_keys(len(table))
         return key_set(table)
 
-    def filled(self, body: Any, variables: Variables, evaluate: Callable[[Any], Any]) -> Any:
+    def filled(self, body: Piece, variables: Variables, evaluate: Callable[[Any], Any]) -> Any:
         try:
             return fill(body, variables, evaluate)
         except Fault as fault:
             raise fault.to(MalformedRuleError) from None
 
-    def fitting(self, variable: Term, domain: Any, guard: Any, variables: Variables) -> list[Any]:
+    def fitting(
+        self, variable: Term, domain: Value, guard: Dropped, variables: Variables
+    ) -> list[Any]:
         """The distinct elements of a domain for which a guard holds."""
         inner, found = dict(variables), []
         for inner[variable.value] in elements(domain):
@@ -159,7 +163,7 @@ class TermInterpreter(Context):
 
 
 @deep
-def _operation(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+def _operation(self: TermInterpreter, term: Term, variables: Variables) -> Value:
     operator = term.value
     if operator.wants_node:
         found = self.apply(operator, [_node(self, term.args[0], variables)], term)
@@ -179,7 +183,7 @@ def asks_only_of_keys(term: Term) -> Symbol | None:
     return None
 
 
-def _node(self: TermInterpreter, term: Any, variables: Variables) -> Any:
+def _node(self: TermInterpreter, term: Dropped, variables: Variables) -> Value:
     """For a location, its root node, so that the nodes found from it are sublocations."""
     if not is_location(term):
         return self.term(term, variables)
@@ -192,7 +196,7 @@ def _node(self: TermInterpreter, term: Any, variables: Variables) -> Any:
 
 
 @deep
-def _connective(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+def _connective(self: TermInterpreter, term: Term, variables: Variables) -> Value:
     left = self.term(term.args[0], variables)
     if left is DECIDED_BY[term.form] or left is undef:
         return left
@@ -200,20 +204,20 @@ def _connective(self: TermInterpreter, term: Term, variables: Variables) -> Any:
 
 
 @deep
-def _read(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+def _read(self: TermInterpreter, term: Term, variables: Variables) -> Value:
     function, arguments = split_location(term, ()) if term.form == "read" else (term, ())
     place = self.locate(function, arguments, variables)
     return undef if place is None else self.value_at(place)
 
 
 @deep
-def _tuple(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+def _tuple(self: TermInterpreter, term: Term, variables: Variables) -> Value:
     items = tuple([self.term(arg, variables) for arg in term.args])
     return undef if any(item is undef for item in items) else items
 
 
 @deep
-def _cond(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+def _cond(self: TermInterpreter, term: Term, variables: Variables) -> Value:
     test, then, otherwise = term.args
     value = self.term(test, variables)
     if value is undef:
@@ -224,24 +228,24 @@ def _cond(self: TermInterpreter, term: Term, variables: Variables) -> Any:
 
 
 @deep
-def _keys(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+def _keys(self: TermInterpreter, term: Term, variables: Variables) -> Value:
     (function,) = term.args
     is_symbol = isinstance(function, Symbol)
     return self.keys_of(function if is_symbol else self.term(function.args[0], variables))
 
 
 @deep
-def _quote(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+def _quote(self: TermInterpreter, term: Term, variables: Variables) -> Value:
     return self.filled(term.args[0], variables, lambda hole: self.term(hole, variables))
 
 
 @deep
-def _raise(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+def _raise(self: TermInterpreter, term: Term, variables: Variables) -> Value:
     return self.raised(self.term(term.args[0], variables))
 
 
 @deep
-def _quantified(self: TermInterpreter, term: Term, variables: Variables) -> Any:
+def _quantified(self: TermInterpreter, term: Term, variables: Variables) -> Value:
     variable, domain_term, body, *value = term.args
     domain, inner = self.term(domain_term, variables), dict(variables)
     if domain is undef:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._syntax.checking import check_rule, check_term
-from .._syntax.code import Code
+from .._syntax.code import Code, Dropped
 from .._syntax.scope import walk
 from .._syntax.signature import Signature, highest_fresh
 from .._trees.tree import Tree
@@ -28,7 +28,7 @@ from .rewriting import settle
 from .store import Store
 from .updates import Change, Update, stamp_of
 
-Invariants = Sequence[tuple[str, Any]]
+Invariants = Sequence[tuple[str, Dropped]]
 _NO_CHOICES = Choices(0)
 
 
@@ -152,7 +152,7 @@ def explain(error: RsasmError, store: Store, step: int) -> None:
         known.source = known.installed.writer
 
 
-def checked_term(term: Any, signature: Signature, kind: type[RsasmError]) -> Any:
+def checked_term(term: Dropped, signature: Signature, kind: type[RsasmError]) -> Any:
     try:
         check_term(term, signature)
     except Fault as fault:
@@ -160,7 +160,7 @@ def checked_term(term: Any, signature: Signature, kind: type[RsasmError]) -> Any
     return term
 
 
-def evaluate(term: Any, store: Store, engine: type[Interpreter] = Interpreter) -> Any:
+def evaluate(term: Dropped, store: Store, engine: type[Interpreter] = Interpreter) -> Any:
     """The value of a closed, checked term."""
     context = engine(store, _NO_CHOICES, 0)
     try:
@@ -171,7 +171,7 @@ def evaluate(term: Any, store: Store, engine: type[Interpreter] = Interpreter) -
     return evaluate(term, store)
 
 
-def holds(guard: Any, store: Store, engine: type[Interpreter] = Interpreter) -> bool:
+def holds(guard: Dropped, store: Store, engine: type[Interpreter] = Interpreter) -> bool:
     value = evaluate(guard, store, engine)
     if value is True or value is False:
         return value
@@ -182,7 +182,7 @@ def holds(guard: Any, store: Store, engine: type[Interpreter] = Interpreter) -> 
 
 
 def broken_invariant(
-    name: str, term: Any, store: Store, engine: type[Interpreter]
+    name: str, term: Dropped, store: Store, engine: type[Interpreter]
 ) -> RsasmError | None:
     """The error to report if the invariant does not hold, or cannot be evaluated."""
     try:

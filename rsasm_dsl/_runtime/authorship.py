@@ -10,6 +10,7 @@ from .._engine.updates import Change, Update
 from .._syntax.names import part_index
 from .._trees.algebra import concat
 from .._trees.tree import Path, Tree, subtree_at, width
+from .._values.atoms import Value
 from .._values.errors import Fault
 
 
@@ -45,7 +46,7 @@ def _path_of(name: str, self_tree: Tree) -> Path:
         return ()
 
 
-def _subtree(value: Any, path: Path) -> Any:
+def _subtree(value: Value, path: Path) -> Any:
     for index in path:
         if not isinstance(value, Tree) or index >= width(value):
             return None

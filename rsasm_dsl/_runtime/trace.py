@@ -14,7 +14,7 @@ from .._engine.interpreter import Interpreter
 from .._engine.transition import checked_term
 from .._engine.updates import Change
 from .._engine.updates import Update as Pending
-from .._syntax.code import is_location
+from .._syntax.code import Dropped, is_location
 from .._syntax.shapes import split_location
 from .._values.entry import public
 from .._values.errors import EvaluationError, Fault
@@ -95,7 +95,7 @@ class Trace(Sequence[Step]):
                     )
         return None
 
-    def _place(self, term: Any) -> tuple[Place, str | None]:
+    def _place(self, term: Dropped) -> tuple[Place, str | None]:
         store = self._history.seek(self._indexes.stop)
         if not is_location(term):
             raise Fault(

@@ -11,7 +11,7 @@ from .._values.atoms import undef
 from .._values.errors import Fault
 from .._values.stack import deep
 from .._values.text import brief, show
-from .code import Code, Symbol, constant_value, is_constant
+from .code import Code, Dropped, Piece, Symbol, constant_value, is_constant
 from .forms import FORMS, UPDATE, form_of
 from .inference import PARENTHESES, domain_sort, expect, expect_guard, fits, location_sort, sort_of
 from .namesakes import about
@@ -149,7 +149,7 @@ class Checker:
             tree._memo.checked = signature
 
     @deep
-    def term(self, term: Any) -> None:
+    def term(self, term: Dropped) -> None:
         signature = self.signature
         if isinstance(term, Symbol):
             if signature is not None:
@@ -163,7 +163,7 @@ class Checker:
             if not self.may_write_monitored:
                 term._memo.checked = signature
 
-    def _quoted(self, body: Any) -> None:
+    def _quoted(self, body: Piece) -> None:
         try:
             self.rule(body) if isinstance(body, Tree) else self.term(body)
             check_holes(body)
@@ -172,7 +172,7 @@ class Checker:
             raise
 
 
-def refuse_monitored(function: Any) -> None:
+def refuse_monitored(function: Dropped) -> None:
     if isinstance(function, Symbol) and function._monitored:
         raise Fault(
             f"the rule writes {function}, which is monitored: only the environment may",
@@ -187,14 +187,14 @@ def check_rule(tree: Tree, signature: Signature | None, *, is_input: bool = Fals
     _expect_closed(tree, may_be_building=signature is None)
 
 
-def check_term(term: Any, signature: Signature) -> None:
+def check_term(term: Dropped, signature: Signature) -> None:
     facts(term)
     sort_of(term)
     Checker(signature).term(term)
     _expect_closed(term)
 
 
-def _expect_closed(node: Any, *, may_be_building: bool = False) -> None:
+def _expect_closed(node: Piece, *, may_be_building: bool = False) -> None:
     for number in sorted(facts(node).free):
         if number > 0 or not may_be_building:
             raise unbound_variable(node, number)

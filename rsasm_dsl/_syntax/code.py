@@ -211,7 +211,7 @@ def self_symbol() -> Symbol:
     return SELF_SYMBOL
 
 
-def constant(value: Any) -> Any:
+def constant(value: Value) -> Dropped:
     """The dropped term that evaluates to `value`: the value, unless it would be raised."""
     would_be_raised = isinstance(value, (Code, Tree, Node)) or (
         type(value) is tuple and any(isinstance(item, Code) for item in value)
@@ -219,13 +219,13 @@ def constant(value: Any) -> Any:
     return make_code("const", (), value) if would_be_raised else value
 
 
-def is_constant(term: Any) -> bool:
+def is_constant(term: Dropped) -> bool:
     return not isinstance(term, Code) or term.form == "const"
 
 
-def constant_value(term: Any) -> Any:
+def constant_value(term: Dropped) -> Value:
     return term.value if isinstance(term, Code) else term
 
 
-def is_location(term: Any) -> bool:
+def is_location(term: Dropped) -> bool:
     return isinstance(term, Code) and term.form in LOCATIONS

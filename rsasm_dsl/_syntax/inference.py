@@ -14,6 +14,8 @@ from .code import (
     QUANTIFIERS,
     SPLICES,
     Code,
+    Dropped,
+    Piece,
     Symbol,
     constant,
     constant_value,
@@ -49,7 +51,7 @@ SYMBOL = instance_of(Symbol)
 PARENTHESES = "`&`, `|` and `<<` bind tighter than a comparison"
 
 
-def sort_of(term: Any) -> Sort:
+def sort_of(term: Dropped) -> Sort:
     if not isinstance(term, Code):
         return sort_of_value(term)
     sort: Sort | None = term._memo.sort
@@ -62,7 +64,7 @@ def sort_of(term: Any) -> Sort:
     return sort
 
 
-def may_have_sort(term: Any, sort: Sort) -> bool:
+def may_have_sort(term: Dropped, sort: Sort) -> bool:
     try:
         return fits(term, sort)
     except Fault:
@@ -76,7 +78,7 @@ def _admits_code(code: Code[Any], sort: Sort) -> bool:
     return may_have_sort(code, sort)
 
 
-def fits(term: Any, sort: Sort) -> bool:
+def fits(term: Dropped, sort: Sort) -> bool:
     if is_constant(term):
         return admits(sort, constant_value(term))
     return overlaps(sort_of(term), sort)
@@ -177,7 +179,7 @@ def _is_literal(sort: Sort) -> bool:
     return sort != NOTHING and all(member.kind == "literal" for member in members(sort))
 
 
-def _quoted(body: Any) -> Sort:
+def _quoted(body: Piece) -> Sort:
     if isinstance(body, Tree):
         return TREE
     if isinstance(body, Symbol):
@@ -206,7 +208,7 @@ def _quantified(code: Code[Any]) -> Sort:
     return element if code.form == "the" else BOOL
 
 
-def expect_quantified_body(form: str, body: Any) -> None:
+def expect_quantified_body(form: str, body: Piece) -> None:
     if form != "sum":
         expect_guard(body, f"the condition of {form.upper()}")
     elif not overlaps(by_equality(sort_of(body)), _NUMBERS):
@@ -234,7 +236,7 @@ def key_sort(symbol: Symbol) -> Sort:
     return symbol._key_sort or (ANY if symbol.arity == 1 else Sort("tuple", (ANY,) * symbol.arity))
 
 
-def expect(term: Any, sort: Sort, role: str, remedy: str = "") -> None:
+def expect(term: Dropped, sort: Sort, role: str, remedy: str = "") -> None:
     if not fits(term, sort):
         # The class of a misspelt literal says nothing.
         is_near = is_constant(term) and overlaps(sort_of(term), sort)
@@ -246,7 +248,7 @@ def expect(term: Any, sort: Sort, role: str, remedy: str = "") -> None:
         raise about(fault, sort, sort_of(term))
 
 
-def expect_guard(term: Any, role: str) -> None:
+def expect_guard(term: Dropped, role: str) -> None:
     expect(
         term,
         BOOL,
@@ -255,7 +257,7 @@ def expect_guard(term: Any, role: str) -> None:
     )
 
 
-def expect_function(function: Any) -> None:
+def expect_function(function: Dropped) -> None:
     if isinstance(function, Symbol):
         return
     if not isinstance(function, Code) or function.form not in SPLICES:
@@ -266,7 +268,7 @@ def expect_function(function: Any) -> None:
     sort_of(function)
 
 
-def location_sort(function: Any, arguments: Sequence[Any]) -> Sort:
+def location_sort(function: Dropped, arguments: Sequence[Dropped]) -> Sort:
     """The sort of a location, once its arguments are found to fit."""
     if not isinstance(function, Symbol):
         if isinstance(function, Code) and function.form in PARTS_OF_SELF and not arguments:
@@ -285,7 +287,7 @@ def location_sort(function: Any, arguments: Sequence[Any]) -> Sort:
     return function._sort
 
 
-def _is_whole_key(term: Any, function: Symbol) -> bool:
+def _is_whole_key(term: Dropped, function: Symbol) -> bool:
     return not is_constant(term) and overlaps(sort_of(term), key_sort(function))
 
 

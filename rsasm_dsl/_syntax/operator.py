@@ -7,11 +7,12 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from types import FunctionType
 from typing import Any, NamedTuple, Protocol, TypeVar
 
+from .._values.atoms import Value
 from .._values.text import show
 from .sorts import Sort
 
 Builder = TypeVar("Builder", bound=Callable[..., Any])
-Operands = tuple[Any, ...]
+Operands = tuple[Value, ...]
 SharedCall = tuple["Operator", Operands]
 
 

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._trees.tree import Tree
+from .._values.atoms import Value
 from .._values.stack import deep
 from .._values.text import shorten, show, write_by_class
-from .code import QUANTIFIERS, Code, Symbol
+from .code import QUANTIFIERS, Code, Dropped, Piece, Symbol
 from .forms import FORMS, Child, form_of
 from .inference import may_have_sort
 from .operator import Operator
@@ -56,7 +57,7 @@ def rule_summary(tree: Tree) -> str:
     return shorten(_on_one_line(rule_lines(tree)))
 
 
-def term_text(term: Any) -> str:
+def term_text(term: Dropped) -> str:
     printer = Printer(term)
     printer.start(None)
     printer.term(term)
@@ -98,7 +99,7 @@ class Printer:
     def word(self, keyword: str, before: str = "", after: str = "") -> None:
         self.lines[-1].pieces.extend(filter(None, (before, Keyword(keyword), after)))
 
-    def clause(self, keyword: str, term: Any) -> None:
+    def clause(self, keyword: str, term: Dropped) -> None:
         self.word(keyword, " " if self.lines[-1].pieces else "", " ")
         self.term(term)
 
@@ -183,23 +184,23 @@ class Printer:
         if hidden is not None:
             self.names[variable.value] = hidden
 
-    def location(self, function: Any, arguments: Sequence[Any]) -> None:
+    def location(self, function: Dropped, arguments: Sequence[Dropped]) -> None:
         self.term(function, _TIGHTEST)
         if arguments:
             self.call("", arguments)
 
-    def call(self, name: str, arguments: Sequence[Any], closing: str = ")") -> None:
+    def call(self, name: str, arguments: Sequence[Dropped], closing: str = ")") -> None:
         self.put(name + "(")
         self.terms(arguments)
         self.put(closing)
 
-    def terms(self, terms: Sequence[Any]) -> None:
+    def terms(self, terms: Sequence[Dropped]) -> None:
         for index, term in enumerate(terms):
             if index:
                 self.put(", ")
             self.term(term)
 
-    def term(self, term: Any, tightness: int = 0) -> None:
+    def term(self, term: Dropped, tightness: int = 0) -> None:
         """Print a term, in parentheses if it binds less tightly than its place demands."""
         if isinstance(term, Symbol) or not isinstance(term, Code):
             text = show(term)
@@ -254,7 +255,7 @@ class Printer:
             self.term(arg, demand)
         self.put(texts[-1] + (")" if own < tightness else ""))
 
-    def dropped(self, name: str, body: Any) -> None:
+    def dropped(self, name: str, body: Piece) -> None:
         if not isinstance(body, Tree):
             self.call(name, [body])
             return
@@ -283,10 +284,10 @@ class Printer:
         self.put(")")
 
 
-def _is_syntax(value: Any) -> bool:
+def _is_syntax(value: Value) -> bool:
     return isinstance(value, Code) or (isinstance(value, Tree) and has_shape(value))
 
 
-def _may_be_set(term: Any) -> bool:
+def _may_be_set(term: Dropped) -> bool:
     # Asked of the operands: the message about a term that has no sort must print that term.
     return may_have_sort(term, set_of(ANY))

@@ -7,10 +7,11 @@ from typing import Any
 
 from .._trees.node import Node
 from .._trees.tree import Tree, make_tree, with_name, with_value
+from .._values.atoms import Value
 from .._values.errors import Fault
 from .._values.stack import deep
 from .._values.text import brief
-from .code import Code, constant, make_code
+from .code import Code, Piece, constant, make_code
 from .forms import PAR
 from .scope import (
     Syntax,
@@ -26,14 +27,14 @@ from .scope import (
 )
 
 
-def as_term(value: Any) -> Any:
+def as_term(value: Value) -> Any:
     """The term that a value raises to."""
     if isinstance(value, Code):
         return value
     return make_code("raise", (constant(value),)) if isinstance(value, Node) else constant(value)
 
 
-def as_rule(value: Any) -> Tree:
+def as_rule(value: Value) -> Tree:
     """The rule that a value raises to: a tree, or the `PAR` of a hedge."""
     if isinstance(value, Tree):
         return value
@@ -55,13 +56,13 @@ def depth_below(node: Syntax, depth: int) -> int:
     return depth + (isinstance(node, Code) and node.form == "quote") - is_hole(node)
 
 
-def fill(body: Any, variables: Mapping[int, Any], evaluate: Callable[[Any], Any]) -> Any:
+def fill(body: Piece, variables: Mapping[int, Any], evaluate: Callable[[Any], Any]) -> Any:
     """The value of `quote(body)`. Variables that are bound outside it are captured by value."""
     if isinstance(body, Code) and is_hole(body):
         return evaluate(hole_term(body))
 
     @deep
-    def visit(node: Any, depth: int, renamed: Mapping[int, Code[Any]]) -> Any:
+    def visit(node: Piece, depth: int, renamed: Mapping[int, Code[Any]]) -> Any:
         known = facts(node)
         if not known.holes and not known.free:
             return node
@@ -94,7 +95,7 @@ def _closed(binder: Syntax, variable: Code[Any], filled: list[Any]) -> Any:
     return with_new_parts(binder, filled)
 
 
-def spliced(hole: Syntax, value: Any) -> Any:
+def spliced(hole: Syntax, value: Value) -> Any:
     if isinstance(hole, Code):
         return as_term(value)
     try:
@@ -107,13 +108,13 @@ def spliced(hole: Syntax, value: Any) -> Any:
     return rule if hole.name is None else with_name(rule, hole.name)
 
 
-def check_holes(body: Any) -> None:
+def check_holes(body: Piece) -> None:
     """Refuse a hole that needs a variable which has no value until the quoted rule runs."""
     _check_holes(body, 1, frozenset())
 
 
 @deep
-def _check_holes(node: Any, depth: int, inside: frozenset[int]) -> None:
+def _check_holes(node: Piece, depth: int, inside: frozenset[int]) -> None:
     if not facts(node).holes:
         return
     if depth == 1 and is_hole(node):

@@ -9,7 +9,7 @@ from .._values.errors import Fault
 from .._values.sameness import identical
 from .._values.stack import deep
 from .._values.text import brief
-from .code import Code, Symbol, is_location
+from .code import Code, Dropped, Piece, Symbol, is_location
 from .forms import form_of
 from .quoting import as_term
 from .shapes import (
@@ -24,7 +24,7 @@ from .shapes import (
 )
 
 
-def replace(tree: Any, old: Any, new: Any) -> Any:
+def replace(tree: Piece, old: Piece, new: Piece) -> Piece:
     if isinstance(old, Tree) != isinstance(new, Tree):
         raise Fault(
             f"{brief(old)} cannot be replaced by {brief(new)}: only one of them is a tree",
@@ -34,13 +34,13 @@ def replace(tree: Any, old: Any, new: Any) -> Any:
 
 
 class _Replacement:
-    def __init__(self, old: Any, new: Any) -> None:
+    def __init__(self, old: Piece, new: Piece) -> None:
         self.old, self.new = old, new
         if isinstance(old, Tree):
             hash(old)
 
     @deep
-    def anywhere(self, node: Any) -> Any:
+    def anywhere(self, node: Piece) -> Piece:
         if isinstance(node, Tree):
             return self.in_tree(node)
         if identical(node, self.old):
@@ -92,7 +92,7 @@ class _Replacement:
         return leaf if _untouched(listed(leaf), terms) else with_value(leaf, tuple(terms))
 
 
-def _is_missing_filter(form: str, index: int, term: Any) -> bool:
+def _is_missing_filter(form: str, index: int, term: Dropped) -> bool:
     """Whether this is the `True` that stands for a condition which the user did not write."""
     return term is True and index == 2 and form == "set"
 

@@ -17,7 +17,7 @@ from .._values.errors import LimitError
 from .._values.source import Source
 from .._values.stack import deep
 from .._values.structure import Structure
-from .code import QUANTIFIERS, Code, make_code
+from .code import QUANTIFIERS, Code, Piece, make_code
 from .forms import UNQUOTE, form_of
 from .shapes import has_shape, with_args, with_parts
 
@@ -39,7 +39,7 @@ _new_tuple = tuple.__new__  # a named tuple's own constructor takes three times 
 _pending_numbers = itertools.count(-1, -1)
 
 
-def parts(node: Syntax) -> Sequence[Any]:
+def parts(node: Syntax) -> Sequence[Piece]:
     """What stands directly below a node. Only a quote has a tree below a term."""
     if isinstance(node, Code):
         return node.args
@@ -50,7 +50,7 @@ def parts(node: Syntax) -> Sequence[Any]:
     return (node.value,) if isinstance(node.value, Code) else ()
 
 
-def with_new_parts(node: Syntax, new: Sequence[Any]) -> Any:
+def with_new_parts(node: Syntax, new: Sequence[Piece]) -> Piece:
     if isinstance(node, Code):
         return with_args(node, new)
     if node.children:
@@ -61,7 +61,7 @@ def with_new_parts(node: Syntax, new: Sequence[Any]) -> Any:
     return with_value(node, tuple([next(rest) if isinstance(v, Code) else v for v in node.value]))
 
 
-def mapped(node: Syntax, change: Callable[[Any], Any]) -> Any:
+def mapped(node: Syntax, change: Callable[[Any], Any]) -> Piece:
     """A node with `change` applied to each of its parts."""
     return with_new_parts(node, [change(part) for part in parts(node)])
 
@@ -80,7 +80,7 @@ def is_hole(node: Syntax) -> bool:
     return node.label == UNQUOTE.label and has_shape(node)
 
 
-def facts(node: Any) -> Facts:
+def facts(node: Piece) -> Facts:
     if not isinstance(node, (Tree, Code)):
         return _ATOM
     known: Facts | None = node._memo.facts
@@ -155,7 +155,7 @@ def pending_variable(hint: str, source: Source | None = None) -> Code[Any]:
     return make_code("var", (), next(_pending_numbers), source, hint)
 
 
-def close(variable: Code[Any], scope: Sequence[Any]) -> tuple[Code[Any], list[Any]]:
+def close(variable: Code[Any], scope: Sequence[Piece]) -> tuple[Code[Any], list[Any]]:
     """Give a pending variable its final number, in itself and in its scope."""
     number = 1 + max([facts(part).top for part in scope])
     final = make_code("var", (), number, None, variable._hint)
@@ -163,7 +163,7 @@ def close(variable: Code[Any], scope: Sequence[Any]) -> tuple[Code[Any], list[An
 
 
 @deep
-def substitute(node: Any, terms: Mapping[int, Any]) -> Any:
+def substitute(node: Piece, terms: Mapping[int, Any]) -> Piece:
     """Replace free variables by terms that are closed, or whose variables no binder here has."""
     free = facts(node).free
     if free.isdisjoint(terms):

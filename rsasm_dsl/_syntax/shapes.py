@@ -8,7 +8,7 @@ from typing import Any
 from .._trees.tree import Tree, with_children, with_value
 from .._values.atoms import undef
 from .._values.source import Source
-from .code import Code, Symbol, constant, constant_value, is_constant, make_code
+from .code import Code, Dropped, Symbol, constant, constant_value, is_constant, make_code
 from .forms import FORMS, NO_FORM, form_of
 from .sorts import ANY, overlaps, sequence_of
 
@@ -40,14 +40,14 @@ def chained_to(tree: Tree) -> Tree | None:
     return last if last.label == tree.label and last.name is None and has_shape(last) else None
 
 
-def listed(leaf: Tree) -> tuple[Any, ...]:
+def listed(leaf: Tree) -> tuple[Dropped, ...]:
     """The terms in a leaf that lists several. One may stand bare, and none is no value."""
     if type(leaf.value) is tuple:
         return leaf.value
     return () if leaf.value is undef else (leaf.value,)
 
 
-def target(assignment: Tree) -> tuple[Any, tuple[Any, ...]]:
+def target(assignment: Tree) -> tuple[Dropped, tuple[Dropped, ...]]:
     """The function and the arguments that an `update` or a `partial` writes."""
     children = assignment.children
     return children[0].value, listed(children[FORMS[assignment.label].term_lists[0]])
@@ -67,17 +67,19 @@ def has_shape(tree: Tree) -> bool:
     return not form.scope or is_variable(children[0].value)
 
 
-def is_variable(term: Any) -> bool:
+def is_variable(term: Dropped) -> bool:
     return isinstance(term, Code) and term.form == "var"
 
 
-def tuple_term(items: Sequence[Any], source: Source | None = None) -> Any:
+def tuple_term(items: Sequence[Any], source: Source | None = None) -> Dropped:
     if all(is_constant(item) and item is not undef for item in items):
         return constant(tuple(map(constant_value, items)))
     return make_code("tuple", tuple(items), undef, source)
 
 
-def split_location(function: Any, arguments: tuple[Any, ...]) -> tuple[Any, tuple[Any, ...]]:
+def split_location(
+    function: Dropped, arguments: tuple[Dropped, ...]
+) -> tuple[Dropped, tuple[Dropped, ...]]:
     """The one way to write a location: its function, and its arguments one by one."""
     if isinstance(function, Code) and function.form == "read" and not arguments:
         return function.args[0], function.args[1:]
@@ -102,14 +104,16 @@ def takes_tuples(symbol: Symbol) -> bool:
     return symbol._key_sort is not None and overlaps(symbol._key_sort, sequence_of(ANY))
 
 
-def read_term(function: Any, arguments: tuple[Any, ...], source: Source | None = None) -> Any:
+def read_term(
+    function: Dropped, arguments: tuple[Dropped, ...], source: Source | None = None
+) -> Dropped:
     function, arguments = split_location(function, arguments)
     if not arguments and not (isinstance(function, Symbol) and function.arity):
         return function
     return make_code("read", (function, *arguments), undef, source)
 
 
-def with_args(code: Code[Any], args: Sequence[Any]) -> Any:
+def with_args(code: Code[Any], args: Sequence[Dropped]) -> Dropped:
     """A term with other arguments, in the form in which the builders would have made it."""
     if code.form == "read":
         return read_term(args[0], tuple(args[1:]), code._source)

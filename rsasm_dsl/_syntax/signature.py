@@ -9,7 +9,7 @@ from typing import Any
 
 from .._trees.node import Node
 from .._trees.tree import Tree, make_tree
-from .._values.atoms import Fresh, undef
+from .._values.atoms import Fresh, Value, undef
 from .._values.errors import Fault
 from .._values.freezing import SCALARS
 from .._values.records import all_fields
@@ -169,7 +169,7 @@ def reachable(roots: Iterable[Any]) -> Iterator[Any]:
             waiting.extend(reversed(_contents(value)))
 
 
-def _contents(value: Any) -> tuple[Any, ...]:
+def _contents(value: Value) -> tuple[Any, ...]:
     if isinstance(value, Tree):
         is_entry = value.label == "name" and isinstance(value.value, Symbol)
         return value.children or (() if is_entry else (value.value,))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from .._trees.node import Node
 from .._trees.tree import Tree
-from .._values.atoms import undef
+from .._values.atoms import Value, undef
 from .._values.containers import FrozenMap, FrozenSet
 from .._values.sameness import are_plain_classes, value_of
 from .._values.text import show
@@ -105,7 +105,7 @@ def shallow(sort: Sort, depth: int = _DEEPEST) -> Sort:
 _SCALAR_SORTS = {bool: BOOL, int: INT, float: FLOAT, str: STR, type(undef): NOTHING}
 
 
-def sort_of_value(value: Any, depth: int = _DEEPEST) -> Sort:
+def sort_of_value(value: Value, depth: int = _DEEPEST) -> Sort:
     kind = type(value)
     if kind in _SCALAR_SORTS:
         return _SCALAR_SORTS[kind]
@@ -126,7 +126,7 @@ def _common(values: Iterable[object], depth: int) -> Sort:
     return join([sort_of_value(value, depth - 1) for value in values])
 
 
-def admits(sort: Sort, value: Any) -> bool:
+def admits(sort: Sort, value: Value) -> bool:
     kind, parts = sort
     if value is undef or kind == "any":
         return True
@@ -153,7 +153,7 @@ def admits(sort: Sort, value: Any) -> bool:
 
 
 @functools.singledispatch
-def admits_as_term(value: Any, sort: Sort) -> bool:
+def admits_as_term(value: Value, sort: Sort) -> bool:
     """A constant is its own dropped term. `inference` registers the others."""
     return admits(sort, value)
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
+from .atoms import Value
 from .containers import frozen_map, frozen_set
 from .order import in_order
 from .text import plural, shorten, write
@@ -26,7 +27,7 @@ class _Limited(list[str]):
             raise _Full
 
 
-def excerpt(value: Any, width: int = 160) -> str:
+def excerpt(value: Value, width: int = 160) -> str:
     """Like `brief`, for text made at every step. A collection that is cut gives its size."""
     is_collection = isinstance(value, (tuple, frozenset, Mapping))
     out = _Limited()

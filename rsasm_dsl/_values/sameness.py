@@ -15,7 +15,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from enum import Enum
 from inspect import get_annotations
 from itertools import chain, compress, repeat
@@ -28,8 +28,8 @@ from .atoms import Fresh, Undef, Value
 from .records import all_fields, compared_fields, compares_by_fields, field_names, per_class
 from .stack import deep, too_deep
 
-Key: TypeAlias = Any
-"""A value as a dict must hold it: what `key_of` gives, and `value_of` undoes."""
+Key: TypeAlias = Hashable
+"""A value as a dict must hold it: what `key_of` gives. Only `value_of` may look inside."""
 
 ATOMS: Final = frozenset({bool, int, str, bytes, Undef, Fresh})
 """Classes whose instances are all plain."""
@@ -68,7 +68,7 @@ def passes_for_another(cls: type) -> bool:
     return issubclass(cls, tuple) and cls is not tuple
 
 
-def _is_nan(value: Any) -> bool:
+def _is_nan(value: Value) -> bool:
     cls = type(value)
     return _shape(cls) == "number" and bool(value != value)
 
@@ -80,7 +80,7 @@ def _same_planes(a: Any, b: Any) -> bool:
     return all(x == y or (x != x and y != y) for x, y in ((a.real, b.real), (a.imag, b.imag)))
 
 
-def _parts(value: Any, shape: _Shape) -> Iterable[Any]:
+def _parts(value: Value, shape: _Shape) -> Iterable[Any]:
     if shape == "map":
         return chain(map(value_of, value.entries), value.entries.values())
     if shape == "set":
@@ -260,9 +260,8 @@ class _Keyed(Same):
 def key_of(value: Value) -> Key:
     """What stands for a value in a dict. A plain value stands for itself."""
     cls = type(value)
-    if cls in ATOMS or (cls is tuple and ATOMS.issuperset(map(type, value))):
-        return value
-    return _Keyed(value) if _traits((value,)) else value
+    is_flat = cls in ATOMS or (cls is tuple and ATOMS.issuperset(map(type, value)))
+    return value if is_flat or not _traits((value,)) else _Keyed(value)
 
 
 def value_of(key: Key) -> Value:
@@ -304,7 +303,7 @@ def fingerprint(value: Value) -> object:
 
 
 @deep
-def _fingerprint(value: Any) -> object:
+def _fingerprint(value: Value) -> object:
     cls: Any = type(value)
     if cls is bool or isinstance(value, (Enum, Rational)):
         return cls, value
@@ -321,7 +320,7 @@ def _fingerprint(value: Any) -> object:
     if shape == "set" or cls is set:
         return frozenset([fingerprint(element) for element in _parts(value, "set")])
     if shape == "map" or cls is dict:
-        entries = getattr(value, "entries", value).items()
+        entries = (value if cls is dict else value.entries).items()
         return dict, frozenset([(fingerprint(value_of(k)), fingerprint(v)) for k, v in entries])
     if cls.__hash__ is None:
         return cls, id(value)

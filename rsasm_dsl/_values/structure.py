@@ -7,6 +7,7 @@ from itertools import compress
 from operator import is_not
 from typing import TYPE_CHECKING, Any
 
+from .atoms import Value
 from .sameness import digest, identical
 from .stack import deep
 from .text import show
@@ -144,7 +145,7 @@ def _flattened(top: Structure) -> tuple[Any, ...]:
     seen: dict[int, _Row] = {}
 
     @deep
-    def flatten(value: Any) -> Any:
+    def flatten(value: Value) -> Any:
         if type(value) is tuple:
             return tuple([flatten(item) for item in value])
         if not isinstance(value, Structure) or value._memo.height <= _PICKLE_HEIGHT:
@@ -163,7 +164,7 @@ def _unflatten(rows: list[tuple[Callable[..., Any], tuple[Any, ...]]]) -> Any:
     built: list[Any] = []
 
     @deep
-    def resolve(value: Any) -> Any:
+    def resolve(value: Value) -> Any:
         if type(value) is tuple:
             return tuple([resolve(item) for item in value])
         return built[value] if type(value) is _Row else value

@@ -9,6 +9,7 @@ from enum import Enum
 from numbers import Rational
 from typing import Any
 
+from .atoms import Value
 from .order import in_order
 from .stack import deep
 
@@ -16,13 +17,13 @@ _LONGEST_DECIMAL_BITS = 14_000  # past this, Python refuses to print an int in d
 
 
 @deep
-def write(value: Any, out: list[str]) -> None:
+def write(value: Value, out: list[str]) -> None:
     """Append the text of a value. One list for a whole tree keeps deep ones linear."""
     write_by_class(value, out)
 
 
 @functools.singledispatch
-def write_by_class(value: Any, out: list[str]) -> None:
+def write_by_class(value: Value, out: list[str]) -> None:
     """The layers above register their own classes here."""
     if isinstance(value, Enum):
         kind = type(value)

@@ -13,6 +13,7 @@ from .._engine.store import Store
 from .._engine.term_interpreter import Variables
 from .._engine.transition import apply
 from .._runtime.history import History
+from .._syntax.code import Dropped
 from .._syntax.forms import form_of
 from .._syntax.shapes import unwrapped
 from .._trees.tree import Tree
@@ -112,11 +113,11 @@ class _Watcher(Interpreter):
         if visit.block is not None:
             self.fired.update(rows, visit.block.tail)
 
-    def holds(self, guard: Any, variables: Variables) -> bool:
+    def holds(self, guard: Dropped, variables: Variables) -> bool:
         self.took_first = super().holds(guard, variables)
         return self.took_first
 
-    def term(self, term: Any, variables: Variables) -> Any:
+    def term(self, term: Dropped, variables: Variables) -> Any:
         self._spend(1)
         return super().term(term, variables)
 

@@ -16,6 +16,7 @@ from .._syntax.printing import rule_summary
 from .._syntax.scope import facts
 from .._syntax.shapes import has_shape
 from .._trees.tree import Tree
+from .._values.atoms import Value
 from .._values.excerpt import excerpt
 from .._values.order import in_order
 from .._values.text import plural, shorten
@@ -71,13 +72,15 @@ class Timelines:
             table[key] = self._started(symbol, change.old)
         self._add(table[key], symbol, change.new, step, writer)
 
-    def _started(self, symbol: Symbol, value: Any) -> _Timeline:
+    def _started(self, symbol: Symbol, value: Value) -> _Timeline:
         timeline = _Timeline()
         self.size += 30
         self._add(timeline, symbol, value, 0, "")
         return timeline
 
-    def _add(self, timeline: _Timeline, symbol: Symbol, value: Any, step: int, writer: str) -> None:
+    def _add(
+        self, timeline: _Timeline, symbol: Symbol, value: Value, step: int, writer: str
+    ) -> None:
         is_absent = symbol.arity and not needs_entry(symbol, value)
         timeline.steps.append(step)
         timeline.values.append(_ABSENT if is_absent else self._text(_value_text(value)))
@@ -127,14 +130,14 @@ class Timelines:
         return {"locations": locations, "plots": plots[:PLOTS]}
 
 
-def _value_text(value: Any) -> str:
+def _value_text(value: Value) -> str:
     """A stored rule is easier to read as a rule than as a tree, if it is quick to print."""
     if isinstance(value, Tree) and has_shape(value) and facts(value).size <= _LARGEST_STORED_RULE:
         return f"drop({rule_summary(value)})"
     return excerpt(value)
 
 
-def _as_number(value: Any) -> float | None:
+def _as_number(value: Value) -> float | None:
     if isinstance(value, bool) or not isinstance(value, Real):
         return None
     try:

@@ -8,17 +8,17 @@ from typing import Any, Final
 from .._engine.store import Store, location_text
 from .._values.atoms import undef
 from .._values.order import in_order
-from .._values.sameness import same
+from .._values.sameness import Key, same
 
 _ANY_OTHER_KEY: Final[Any] = object()
 
 
-def value_in(store: Store, name: str, key: Any) -> Any:
+def value_in(store: Store, name: str, key: Key) -> Any:
     symbol = store.signature.get(name)
     return undef if symbol is None else store.read(symbol, key)
 
 
-def differs(a: Store, b: Store, name: str, key: Any) -> bool:
+def differs(a: Store, b: Store, name: str, key: Key) -> bool:
     return name != "self" and not same(value_in(a, name, key), value_in(b, name, key))
 
 
@@ -49,7 +49,7 @@ def differing_location(
     return None
 
 
-def _described(a: Store, b: Store, name: str, key: Any) -> tuple[str, Any, Any]:
+def _described(a: Store, b: Store, name: str, key: Key) -> tuple[str, Any, Any]:
     holder = a if key in a.tables[name] or b.signature.get(name) is None else b
     symbol = holder.signature.get(name)
     assert symbol is not None

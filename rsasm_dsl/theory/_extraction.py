@@ -13,7 +13,7 @@ from .._dsl.rules import Rule, tree_of
 from .._dsl.terms import Term
 from .._syntax import forms
 from .._syntax.checking import check_rule, placed
-from .._syntax.code import QUANTIFIERS, Code, constant, make_code
+from .._syntax.code import QUANTIFIERS, Code, Dropped, Piece, constant, make_code
 from .._syntax.forms import form_of
 from .._syntax.quoting import depth_below, hole_term
 from .._syntax.scope import facts, is_hole, parts, substitute
@@ -89,7 +89,7 @@ def _assignment_terms(tree: Tree) -> list[Any]:
 
 
 @deep
-def _substituted(term: Any, bindings: Bindings) -> Any:
+def _substituted(term: Dropped, bindings: Bindings) -> Any:
     # A binder's number is above all those within its scope, so nothing here can be captured.
     if facts(term).free.isdisjoint(bindings):
         return term
@@ -123,7 +123,7 @@ def captured(quote: Code[Any], numbers: tuple[int, ...], leaves: tuple[Tree, ...
 _CAPTURE = user_operator(captured)
 
 
-def direct_subterms(term: Any) -> list[Any]:
+def direct_subterms(term: Dropped) -> list[Any]:
     if not isinstance(term, Code):
         return []
     if term.form == "quote":
@@ -136,7 +136,7 @@ def direct_subterms(term: Any) -> list[Any]:
 
 
 @deep
-def _add_holes(node: Any, depth: int, found: list[Any]) -> None:
+def _add_holes(node: Piece, depth: int, found: list[Any]) -> None:
     """The terms that a quote evaluates. The rest of it is data."""
     if not facts(node).holes:
         return
@@ -148,7 +148,7 @@ def _add_holes(node: Any, depth: int, found: list[Any]) -> None:
 
 
 @deep
-def _add_closed(term: Any, found: list[Any]) -> None:
+def _add_closed(term: Dropped, found: list[Any]) -> None:
     if not facts(term).free:
         found.append(term)
         return
@@ -160,17 +160,17 @@ def distinct(terms: Iterable[Any]) -> list[Any]:
     return list({typed(term): term for term in terms}.values())
 
 
-def typed(term: Any) -> Any:
+def typed(term: Dropped) -> Any:
     """A key for a term or a value, which tells 1, True and 1.0 apart."""
     return term if isinstance(term, Code) else make_tree("term", (), term)
 
 
-def with_subterms(terms: Sequence[Any]) -> list[Any]:
+def with_subterms(terms: Sequence[Dropped]) -> list[Any]:
     """The terms and their closed subterms, each once, and after its own subterms."""
     found: dict[Any, Any] = {}
 
     @deep
-    def visit(term: Any) -> None:
+    def visit(term: Dropped) -> None:
         if typed(term) not in found:
             for subterm in direct_subterms(term):
                 visit(subterm)

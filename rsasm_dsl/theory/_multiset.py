@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._engine.choices import Choices
 from .._engine.collapse import IN_ORDER
@@ -16,9 +16,10 @@ from .._runtime.machine import Engine
 from .._runtime.run import Run
 from .._runtime.state import State, position_of
 from .._syntax.code import Symbol
+from .._values.atoms import Value
 from .._values.entry import expect_one_of, public
 from .._values.errors import RsasmError
-from .._values.sameness import digest, same, value_of
+from .._values.sameness import Key, digest, same, value_of
 from .._values.text import brief
 from ._arguments import own_store, state_of
 
@@ -29,7 +30,7 @@ class PendingUpdate(NamedTuple):
     symbol: Symbol
     """The function of the location."""
 
-    key: Any
+    key: Key
     """The key of the location."""
 
     path: tuple[int, ...]
@@ -38,7 +39,7 @@ class PendingUpdate(NamedTuple):
     operator: str | None
     """The name of a shared update's operator; `"in_order"` for those that a `SEQ` made."""
 
-    value: Any
+    value: Value
     """The assigned value, the tuple of operands, or for `"in_order"` the tuple of updates."""
 
     def __eq__(self, other: object) -> bool:

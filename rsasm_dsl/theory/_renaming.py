@@ -18,7 +18,7 @@ from .._runtime.readers import store_of
 from .._runtime.run import Run
 from .._runtime.state import State, position_of
 from .._syntax.checking import check_rule
-from .._syntax.code import SELF_SYMBOL, Code, Symbol, make_code
+from .._syntax.code import SELF_SYMBOL, Code, Dropped, Symbol, make_code
 from .._syntax.forms import form_of
 from .._syntax.inference import key_sort, sort_of
 from .._syntax.signature import highest_fresh
@@ -209,7 +209,7 @@ class _Renaming:
                 raise _unclear(atom, self._label_reader)
 
 
-def _unclear(atom: Value, term: Any) -> Fault:
+def _unclear(atom: Value, term: Dropped) -> Fault:
     return Fault(
         f"in {brief(term)}, {brief(atom)} may be a label, a name or a position, which no renaming "
         "changes, so a step would not commute with this one",

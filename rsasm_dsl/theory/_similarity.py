@@ -12,11 +12,11 @@ from .._background.user_functions import user_operator
 from .._dsl.differences import call
 from .._runtime.run import Run
 from .._runtime.state import State
-from .._syntax.code import Code, is_constant, is_location
+from .._syntax.code import Code, Dropped, is_constant, is_location
 from .._syntax.inference import can_be_equal, sort_of
 from .._syntax.sorts import BOOL, overlaps, within
 from .._trees.tree import Tree
-from .._values.atoms import undef
+from .._values.atoms import Value, undef
 from .._values.entry import public
 from .._values.sameness import Same, identical
 from .._values.stack import deep
@@ -44,7 +44,7 @@ def similar(a: State | Run, b: State | Run, terms: Iterable[object] | None = Non
     return pattern(values_of(chosen, first)) == pattern(values_of(chosen, second))
 
 
-def value_key(value: Any) -> tuple[bool, Any]:
+def value_key(value: Value) -> tuple[bool, Any]:
     """Equal for values that are equal in a state, except that `True` is not 1."""
     return type(value) is bool, Same(value)
 
@@ -56,7 +56,7 @@ def pattern(values: Sequence[Any]) -> tuple[int, ...]:
 
 
 class SimilarityClass(NamedTuple):
-    guard: Any  # φ
+    guard: Dropped  # φ
     members: list[int]  # the positions of its samples
     usable: list[int]  # the positions of the terms that have a value in all of them
 
@@ -68,12 +68,12 @@ def ordered_witness(terms: Iterable[Any]) -> list[Any]:
     return sorted(terms, key=lambda term: (not is_constant(term), typed(term) not in fixed))
 
 
-def _fixed_among(terms: Sequence[Any]) -> set[Any]:
+def _fixed_among(terms: Sequence[Dropped]) -> set[Any]:
     """The terms that read no location, and so have one value in all states."""
     known: dict[Any, bool] = {}
 
     @deep
-    def is_fixed(term: Any) -> bool:
+    def is_fixed(term: Dropped) -> bool:
         if isinstance(term, Code) and term not in known:
             reads = is_location(term) or term.form == "keys"
             known[term] = not reads and False not in [is_fixed(t) for t in direct_subterms(term)]
@@ -82,7 +82,7 @@ def _fixed_among(terms: Sequence[Any]) -> set[Any]:
     return {typed(term) for term in terms if is_fixed(term)}
 
 
-def classes(terms: Sequence[Any], rows: Sequence[Sequence[Any]]) -> list[SimilarityClass]:
+def classes(terms: Sequence[Dropped], rows: Sequence[Sequence[Any]]) -> list[SimilarityClass]:
     """The classes of the samples, from the values that the terms have in each.
 
     A guard must not evaluate a term that fails. So the samples are split by the terms that fail in
@@ -108,7 +108,7 @@ def classes(terms: Sequence[Any], rows: Sequence[Sequence[Any]]) -> list[Similar
     return found
 
 
-def _tests(terms: Sequence[Any], values: Sequence[Any], fixed: set[Any]) -> Iterator[Any]:
+def _tests(terms: Sequence[Dropped], values: Sequence[Any], fixed: set[Any]) -> Iterator[Any]:
     """The paper's φ without what follows by transitivity, or from the declared types."""
     firsts: list[Any] = []
     for index, first in enumerate(pattern(values)):
@@ -121,14 +121,14 @@ def _tests(terms: Sequence[Any], values: Sequence[Any], fixed: set[Any]) -> Iter
             firsts.append(term)
 
 
-def _may_meet(term: Any, other: Any) -> bool:
+def _may_meet(term: Dropped, other: Any) -> bool:
     a, b = sort_of(term), sort_of(other)
     if (within(a, BOOL) or within(b, BOOL)) and not overlaps(a, b):
         return False
     return other is undef or can_be_equal(term, other)
 
 
-def _comparison(term: Any, other: Any, *, equal: bool) -> Any:
+def _comparison(term: Dropped, other: Any, *, equal: bool) -> Any:
     if term.value in (EQUAL, UNEQUAL) and type(other) is bool:  # never undef, so a guard as it is
         return call(EQUAL if (term.value == EQUAL) == (other == equal) else UNEQUAL, *term.args)
     sorts = [sort_of(term), sort_of(other)]

@@ -21,6 +21,7 @@ from .._syntax.code import (
     PARTS_OF_SELF,
     SELF_SYMBOL,
     Code,
+    Dropped,
     Symbol,
     constant,
     is_constant,
@@ -32,7 +33,7 @@ from .._syntax.shapes import read_term, split_location, with_args
 from .._syntax.signature import entry_tree
 from .._trees.node import node_at
 from .._trees.tree import Tree
-from .._values.atoms import Fresh
+from .._values.atoms import Fresh, Value
 from .._values.entry import public
 from .._values.errors import Fault
 from .._values.sameness import value_of
@@ -72,12 +73,12 @@ def synthesize_rule(
     return rule_of(synthesized(seen, witness).rule)
 
 
-def without_self(terms: Sequence[Any], store: Store) -> list[Any]:
+def without_self(terms: Sequence[Dropped], store: Store) -> list[Any]:
     """The terms with what `SELF` holds in place of reading it, so that another machine can."""
     done: dict[Any, Any] = {}
 
     @deep
-    def fixed(term: Any) -> Any:
+    def fixed(term: Dropped) -> Any:
         if not isinstance(term, Code) or term.form in ("quote", "const"):
             return term
         if term not in done:
@@ -111,7 +112,7 @@ def synthesized(samples: Sequence[Sample], witness: Iterable[Any]) -> Synthesis:
 
 
 def _class_rule(
-    each: SimilarityClass, samples: Sequence[Sample], terms: Sequence[Any], rows: Sequence[Any]
+    each: SimilarityClass, samples: Sequence[Sample], terms: Sequence[Dropped], rows: Sequence[Any]
 ) -> Tree:
     # A next state hides an update that changes nothing, so every sample adds what it shows.
     rules: Counter[Tree] = Counter()
@@ -179,7 +180,7 @@ class _Writer:
             items = (key,) if value_key(key) in self._names else items
         return read_term(function, tuple([self._term(item, update) for item in items]))
 
-    def _term(self, value: Any, update: Update) -> Any:
+    def _term(self, value: Value, update: Update) -> Any:
         if value_key(value) not in self._names:
             raise Fault(
                 f"in {self._sample.title}, the update {pending(update)} needs {brief(value)}, "

@@ -16,17 +16,18 @@ from .._engine.work import Work
 from .._runtime.run import Run
 from .._runtime.state import State
 from .._syntax.checking import check_rule, check_term
-from .._syntax.code import Code, Symbol, constant, make_code
+from .._syntax.code import Code, Dropped, Symbol, constant, make_code
 from .._syntax.forms import form_of
 from .._syntax.printing import rule_summary
 from .._syntax.shapes import read_term
 from .._syntax.signature import highest_fresh
 from .._trees.node import Node
 from .._trees.tree import Tree
+from .._values.atoms import Value
 from .._values.containers import frozen_set
 from .._values.entry import public
 from .._values.errors import Fault, RsasmError
-from .._values.sameness import identical, value_of
+from .._values.sameness import Key, identical, value_of
 from ._arguments import own_store, terms_of
 from ._extraction import extracted, rule_within, typed, with_subterms
 
@@ -79,7 +80,7 @@ def critical_terms(store: Store) -> list[Any]:
     return _needs(store.self_tree, store).terms
 
 
-def _agree(terms: Sequence[Any], first: Store, second: Store) -> bool:
+def _agree(terms: Sequence[Dropped], first: Store, second: Store) -> bool:
     return identical(tuple(values_of(terms, first)), tuple(values_of(terms, second)))
 
 
@@ -88,7 +89,7 @@ class _Needs(NamedTuple):
     reserve: bool = False
 
 
-def _needs(value: Any, store: Store) -> _Needs:
+def _needs(value: Value, store: Store) -> _Needs:
     """What a value depends on when it is raised. Plain data depends on nothing."""
     try:
         if isinstance(value, Code):
@@ -117,7 +118,7 @@ def _needs(value: Any, store: Store) -> _Needs:
 
 
 def _location_terms(
-    touched: Iterable[tuple[str, Any]], terms: Sequence[Any], store: Store
+    touched: Iterable[tuple[str, Any]], terms: Sequence[Dropped], store: Store
 ) -> Iterator[Any]:
     """A term for each location, with other terms for its arguments where they have the value."""
     values = values_of(terms, store)
@@ -154,7 +155,7 @@ class _WatchedTable(dict[Any, Any]):
         super().__init__(entries)
         self._name, self._watcher = name, watcher
 
-    def get(self, key: Any, default: Any = None) -> Any:
+    def get(self, key: Key, default: Any = None) -> Any:
         self._note(key)
         return super().get(key, default)
 
@@ -170,7 +171,7 @@ class _WatchedTable(dict[Any, Any]):
         self._note(_ALL_KEYS)
         return super().__contains__(key)
 
-    def _note(self, key: Any) -> None:
+    def _note(self, key: Key) -> None:
         if self._watcher.opaque_depth:
             self._watcher.touched[self._name, key] = None
 
@@ -193,7 +194,7 @@ class _Watcher(Interpreter):
         super().rule(tree, variables)
         self.opaque_depth -= is_opaque
 
-    def checked(self, value: Any) -> Any:
+    def checked(self, value: Value) -> Any:
         value = super().checked(value)
         if not isinstance(value, Symbol):
             self.raised_values[value, not self.opaque_depth] = None
@@ -212,14 +213,14 @@ class _Remembering(Interpreter):
         super().__init__(store, Choices(0), 0)
         self.known: dict[Any, Any] = {}
 
-    def term(self, term: Any, variables: Variables) -> Any:
+    def term(self, term: Dropped, variables: Variables) -> Any:
         value = self.known.get(term, self) if isinstance(term, Code) else self
         if value is FAILS:
             raise RsasmError("a subterm has no value")
         return super().term(term, variables) if value is self else value
 
 
-def values_of(terms: Sequence[Any], store: Store) -> list[Any]:
+def values_of(terms: Sequence[Dropped], store: Store) -> list[Any]:
     """The value of each closed term, or `FAILS`."""
     interpreter, values = _Remembering(store), []
     for term in terms:

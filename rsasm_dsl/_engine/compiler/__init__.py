@@ -7,6 +7,6 @@ what they report.
 - `policy` decides what to compile, and when.
 - `analysis` and `tuning` find out what may be assumed about a rule.
 - `terms` and `rules` emit what the two targets share; `program` holds the text.
-- `pieces` makes a function that adds one subtree's updates to a step.
+- `fragments` makes a function that adds one subtree's updates to a step.
 - `loop`, with `slots`, makes a function that takes whole steps with the variables in locals.
 """

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..._background.shared_operators import ADD, SUB
 from ..._syntax import forms
 from ..._syntax.checking import check_rule
-from ..._syntax.code import SELF_SYMBOL, SPLICES, Code, Symbol, make_code
+from ..._syntax.code import SELF_SYMBOL, SPLICES, Code, Dropped, Symbol, make_code
 from ..._syntax.forms import SKIP, Form, form_of
 from ..._syntax.operator import Operator
 from ..._syntax.scope import facts, walk
@@ -30,7 +30,7 @@ _SMALL = 200  # nodes; a branch this small is compiled even if it has never run
 class Branches(NamedTuple):
     """Rules of which exactly one runs: a chain of ELIFs, or IFs that exclude each other."""
 
-    subject: Any
+    subject: Dropped
     """If not `None`, each test is a distinct constant that this term is compared with."""
 
     arms: list[tuple[Any, list[Tree]]]
@@ -241,7 +241,7 @@ def _is_if(item: object) -> bool:
     return isinstance(item, Tree) and form_of(item) is forms.IF
 
 
-def _comparison(guard: Any) -> tuple[Any, Any] | None:
+def _comparison(guard: Dropped) -> tuple[Any, Any] | None:
     """The term and the constant of a guard `term == constant`."""
     if isinstance(guard, Code) and guard.form == "==":
         for subject, value in guard.args, guard.args[::-1]:
@@ -255,7 +255,7 @@ def _subject(link: Tree) -> Any:
     return test and test[0]
 
 
-def _leading_comparison(guard: Any) -> tuple[Any, Any] | None:
+def _leading_comparison(guard: Dropped) -> tuple[Any, Any] | None:
     while isinstance(guard, Code) and guard.form == "&":
         guard = guard.args[0]
     return _comparison(guard)
@@ -272,7 +272,7 @@ def _subject_of_lone_if(item: Item) -> Any:
     return test and test[0]
 
 
-def _exclusive(subject: Any, ifs: Sequence[Tree]) -> Branches:
+def _exclusive(subject: Dropped, ifs: Sequence[Tree]) -> Branches:
     cases: dict[Any, list[Tree]] = {}
     for tree in ifs:
         guard, then = tree.children[0].value, tree.children[1]

@@ -14,7 +14,7 @@ from types import FrameType
 from typing import Any, NamedTuple
 
 from ..._syntax import forms
-from ..._syntax.code import SELF_SYMBOL, Code, Symbol
+from ..._syntax.code import SELF_SYMBOL, Code, Dropped, Symbol
 from ..._syntax.forms import form_of
 from ..._syntax.operator import Operator
 from ..._trees.tree import Tree
@@ -27,7 +27,7 @@ from .analysis import Analysis, Assumptions, Branches, Item, has_plain_target, s
 from .program import Unsupported
 from .rules import Body
 from .slots import Certain, Slot, SlotEmitter, add_up_exactly, has_one_form, slot_for
-from .terms import Value
+from .terms import Expression
 from .tuning import Tuning
 
 _MOST_SLOTS_PER_ARM = 8  # each arm of the last branching repeats the commit of those before it
@@ -39,7 +39,7 @@ class Goal(NamedTuple):
     """What a loop does beside stepping."""
 
     invariants: tuple[Any, ...]
-    until: Any
+    until: Dropped
     records: bool
 
 
@@ -58,31 +58,33 @@ class LoopEmitter(SlotEmitter):
         self.effects = analysis.effects(analysis.items([self.tuning.rule]))
         self._written = [symbol for symbol in self.effects.writes if not symbol.arity]
         self._store, self._trusts_defined = store, speculates
-        self._locals: dict[Symbol, Value] = {}
-        self._shadows: dict[Symbol, Value] = {}  # within a SEQ, the variables as it has them so far
+        self._locals: dict[Symbol, Expression] = {}
+        self._shadows: dict[
+            Symbol, Expression
+        ] = {}  # within a SEQ, the variables as it has them so far
         self._touched: dict[Symbol, str] | None = None  # and the keys that it has written
         self._tables: dict[Symbol, str] = {}
         self._slots: dict[Symbol, Slot] = {}
         self._open_loops = 0
 
-    def variable_read(self, symbol: Symbol) -> Value:
+    def variable_read(self, symbol: Symbol) -> Expression:
         if symbol is SELF_SYMBOL and self.tuning.parts:
             raise Unsupported  # SELF is only brought up to date when the loop ends
         if symbol not in self._locals:
             self._locals[symbol] = self._load(symbol, f"v{len(self._locals)}")
         return self._shadows.get(symbol) or self._locals[symbol]
 
-    def _load(self, symbol: Symbol, name: str) -> Value:
+    def _load(self, symbol: Symbol, name: str) -> Expression:
         prologue = self.program.prologue
         if symbol in self.tuning.parts:
             prologue.append(f"{name} = {self.constant(symbol._default)}")
-            return Value(name, symbol._sort, True)
+            return Expression(name, symbol._sort, True)
         writes = self.effects.writes.get(symbol)
         is_defined = self._store.read(symbol, ()) is not undef and not (writes and writes.clears)
         prologue.append(f"{name} = store.read({self.constant(symbol)}, ())")
         if is_defined and self._trusts_defined:
             prologue.append(f"if {name} is undef: raise Unusual")
-        return Value(name, symbol._sort, is_defined and self._trusts_defined)
+        return Expression(name, symbol._sort, is_defined and self._trusts_defined)
 
     def table(self, symbol: Symbol) -> str:
         if not symbol.arity:
@@ -98,7 +100,7 @@ class LoopEmitter(SlotEmitter):
             self._add_work(f"len({self.table(symbol)}) / {KEYS_PER_UNIT}")
         return self.call(key_set, self.table(symbol))
 
-    def interpreted(self, term: Code[Any]) -> Value:
+    def interpreted(self, term: Code[Any]) -> Expression:
         is_in_seq = self._touched is not None
         if is_in_seq or self.tuning.parts or len(self._written) > _MOST_VARIABLES_TO_FLUSH:
             raise Unsupported
@@ -111,12 +113,12 @@ class LoopEmitter(SlotEmitter):
     def call_users(self, function: Callable[..., Any], arguments: Sequence[str]) -> str:
         return self.call(function, *arguments)  # a loop is never deep within a walk
 
-    def storable(self, symbol: Symbol, value: Value) -> Value:
+    def storable(self, symbol: Symbol, value: Expression) -> Expression:
         """A variable that was defined when the loop began stays so, or the loop gives up."""
         is_trusted = not symbol.arity and self.variable_read(symbol).defined
         return self.defined(value) if is_trusted else value
 
-    def assign(self, symbol: Symbol, key: Value, value: Value, rule: Tree) -> None:
+    def assign(self, symbol: Symbol, key: Expression, value: Expression, rule: Tree) -> None:
         value = self.storable(symbol, value)
         if self.goal.records:
             key, value = self.named(key), self.named(value)
@@ -124,7 +126,12 @@ class LoopEmitter(SlotEmitter):
         self._slots[symbol].assign(key, value, rule)
 
     def share(
-        self, symbol: Symbol, key: Value, operator: Operator, operands: list[Value], rule: Tree
+        self,
+        symbol: Symbol,
+        key: Expression,
+        operator: Operator,
+        operands: list[Expression],
+        rule: Tree,
     ) -> None:
         if self.goal.records:
             key, operands = self.named(key), [self.named(operand) for operand in operands]
@@ -132,7 +139,7 @@ class LoopEmitter(SlotEmitter):
             self.program.line(f"updates += {update}")
         self._slots[symbol].share(key, operator, operands, rule)
 
-    def pick(self, candidates: Callable[[], tuple[str, Value]]) -> tuple[str, Value]:
+    def pick(self, candidates: Callable[[], tuple[str, Expression]]) -> tuple[str, Expression]:
         found, element = candidates()
         self.program.line("draws += 1")
         self.program.line(f"if len({found}) > 1: chose = True")
@@ -287,7 +294,7 @@ class LoopEmitter(SlotEmitter):
             self._rounds(tree)
         finally:
             self._shadows, self._touched = outer
-        key, value = Value(program.temporary()), Value(program.temporary())
+        key, value = Expression(program.temporary()), Expression(program.temporary())
         for symbol, keys in touched.items():
             program.line(
                 f"for {key.text} in {keys}: {keys}[{key.text}] = {self.entry(symbol, key).text}"
@@ -305,7 +312,7 @@ class LoopEmitter(SlotEmitter):
             with program.block(f"for {key.text}, {value.text} in {keys}.items()"):
                 self._slots[symbol].assign(key, value, tree)
         for symbol, final in copies.items():
-            self._slots[symbol].assign(Value("()"), final, tree)
+            self._slots[symbol].assign(Expression("()"), final, tree)
 
     do_while = do_seq
 

@@ -10,10 +10,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from ..._syntax.code import Code
+from ..._syntax.code import Code, Dropped, Piece
 from ..._syntax.scope import facts
 from ..._syntax.signature import Signature
 from ..._trees.tree import Tree
+from ..._values.atoms import Value
 from ..._values.entry import is_interruption
 from ..._values.errors import LimitError
 from ..._values.stack import deep
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from .loop import Loop
 
 _NODES_PER_RUN = 16  # a large rule seldom runs all of itself, so it must run more often to pay
-_LARGEST_PIECE = 100_000  # nodes; a larger rule is compiled in parts
+_LARGEST_FRAGMENT = 100_000  # nodes; a larger rule is compiled in parts
 _MOST_LOOPS_PER_RULE = 4
 _STEPS_THAT_PAY = 128
 _MOST_RAISED_RULES = 32
@@ -35,7 +36,7 @@ _MOST_STEPS_PER_CALL = 1 << 40
 
 
 class CompileWhenHot(Interpreter):
-    runs_before_piece = 64
+    runs_before_fragment = 64
     steps_before_loop = 16
     skips_cold = True
 
@@ -43,35 +44,35 @@ class CompileWhenHot(Interpreter):
     def rule(self, tree: Tree, variables: Variables) -> None:
         memo = tree._memo
         memo.heat += 1
-        if memo.heat > self.runs_before_piece and self._piece(tree):
+        if memo.heat > self.runs_before_fragment and self._fragment(tree):
             memo.compiled(self, variables)
         else:
             self.interpret(tree, variables)
 
-    def value(self, term: Any, variables: Variables) -> Any:
+    def value(self, term: Dropped, variables: Variables) -> Any:
         if isinstance(term, Code) and term.args:
             memo = term._memo
             memo.heat += 1
-            if memo.heat > self.runs_before_piece and self._piece(term):
+            if memo.heat > self.runs_before_fragment and self._fragment(term):
                 return memo.compiled(self, variables)
         return self.term(term, variables)
 
-    def run_raised(self, value: Any, tree: Tree) -> None:
+    def run_raised(self, value: Value, tree: Tree) -> None:
         super().run_raised(value, tree)
         seen = tree._memo.raised = tree._memo.raised or {}
         # Only the outermost: remembered rules that remember others would form a chain without end.
         if len(seen) < _MOST_RAISED_RULES and isinstance(value, Tree) and not self.work.raises:
             seen[id(value)] = value
 
-    def _piece(self, node: Any) -> bool:
+    def _fragment(self, node: Piece) -> bool:
         memo = node._memo
         if memo.compiled is None:
             if self.skips_cold and memo.heat < facts(node).size // _NODES_PER_RUN:
                 return False
-            from .pieces import rule_piece, term_piece
+            from .fragments import rule_fragment, term_fragment
 
-            make: Any = rule_piece if isinstance(node, Tree) else term_piece
-            fits = facts(node).size <= _LARGEST_PIECE
+            make: Any = rule_fragment if isinstance(node, Tree) else term_fragment
+            fits = facts(node).size <= _LARGEST_FRAGMENT
             # Something in this rule runs often, even if the rule itself has not yet.
             self.store.self_tree.children[1]._memo.heat += self.steps_before_loop
             memo.compiled = (fits and _attempt(type(self), None, lambda a: make(node, a))) or False
@@ -80,7 +81,7 @@ class CompileWhenHot(Interpreter):
 
 
 class CompileAtOnce(CompileWhenHot):
-    runs_before_piece = steps_before_loop = 0
+    runs_before_fragment = steps_before_loop = 0
     skips_cold = False
 
 
@@ -118,7 +119,7 @@ class Loops:
         self._previous: Tree | None = None
         self._steps_in_loop: int | None = None  # under the present rule, once it has been hot
 
-    def run(self, stepper: Running, last_step: int, until: Any) -> bool:
+    def run(self, stepper: Running, last_step: int, until: Dropped) -> bool:
         """Take as many steps as a loop can. Gives whether it took any."""
         rule, before = stepper.store.self_tree.children[1], stepper.steps
         previous, self._previous = self._previous, rule
@@ -155,7 +156,7 @@ def _hand_on_heat(old: Tree, new: Tree) -> None:
             waiting.extend(zip(old.children, new.children, strict=False))
 
 
-def _run_loop(stepper: Running, memo: Any, last_step: int, until: Any) -> None:
+def _run_loop(stepper: Running, memo: Any, last_step: int, until: Dropped) -> None:
     record = _record(stepper, memo, until)
     if record.waiting:
         record.waiting -= 1
@@ -179,7 +180,7 @@ def _run_loop(stepper: Running, memo: Any, last_step: int, until: Any) -> None:
     _review(record, loop, stepper.steps - before)
 
 
-def _record(stepper: Running, memo: Any, until: Any) -> _Record:
+def _record(stepper: Running, memo: Any, until: Dropped) -> _Record:
     records: dict[Any, _Record] = memo.loops or {}
     goal = stepper.engine, stepper.invariants, until, stepper.log is not None
     record = records.get(goal)
@@ -189,7 +190,7 @@ def _record(stepper: Running, memo: Any, until: Any) -> _Record:
     return record
 
 
-def _compile(record: _Record, stepper: Running, until: Any) -> None:
+def _compile(record: _Record, stepper: Running, until: Dropped) -> None:
     from .loop import Goal, LoopEmitter
 
     goal = Goal(tuple(term for _, term in stepper.invariants), until, stepper.log is not None)

@@ -1,4 +1,4 @@
-"""Rules as Python statements: the control flow that pieces and loops share."""
+"""Rules as Python statements: the control flow that fragments and loops share."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ..._values.stack import deep
 from ..updates import Update
 from .analysis import FEWEST_FOR_TABLE, Analysis, Branches, Cold, Item, has_plain_target
 from .program import CONSTANT, Unsupported
-from .terms import TermEmitter, Value
+from .terms import Expression, TermEmitter
 
 Body = Callable[[Sequence[Tree]], None]
 """Emits the rules nested in a form."""
@@ -28,15 +28,20 @@ class RuleEmitter(TermEmitter):
         super().__init__()
         self.analysis = analysis
 
-    def assign(self, symbol: Symbol, key: Value, value: Value, rule: Tree) -> None:
+    def assign(self, symbol: Symbol, key: Expression, value: Expression, rule: Tree) -> None:
         raise NotImplementedError
 
     def share(
-        self, symbol: Symbol, key: Value, operator: Operator, operands: list[Value], rule: Tree
+        self,
+        symbol: Symbol,
+        key: Expression,
+        operator: Operator,
+        operands: list[Expression],
+        rule: Tree,
     ) -> None:
         raise NotImplementedError
 
-    def pick(self, candidates: Callable[[], tuple[str, Value]]) -> tuple[str, Value]:
+    def pick(self, candidates: Callable[[], tuple[str, Expression]]) -> tuple[str, Expression]:
         """The name of the list of candidates, and the one that is chosen if there are any."""
         raise NotImplementedError
 
@@ -48,7 +53,12 @@ class RuleEmitter(TermEmitter):
         raise NotImplementedError
 
     def update_text(
-        self, symbol: Symbol, key: Value, operator: Operator | None, value: Value, rule: Tree
+        self,
+        symbol: Symbol,
+        key: Expression,
+        operator: Operator | None,
+        value: Expression,
+        rule: Tree,
     ) -> str:
         """The fields of an `Update`, in parentheses."""
         symbol_name, rule_name = self.constant(symbol), self.constant(rule)
@@ -101,7 +111,7 @@ class RuleEmitter(TermEmitter):
         operands = [self.needed(operand) for operand in listed(tree.children[3])]
         self.share(symbol, key, tree.children[1].value, operands, tree)
 
-    def _target(self, assignment: Tree) -> tuple[Symbol, Value]:
+    def _target(self, assignment: Tree) -> tuple[Symbol, Expression]:
         if not has_plain_target(assignment):
             raise Unsupported
         symbol, arguments = target(assignment)
@@ -122,7 +132,7 @@ class RuleEmitter(TermEmitter):
 
     def do_import(self, tree: Tree, body: Body) -> None:
         variable, rule = tree.children
-        value = Value(self.program.temporary(self.fresh_value()), instance_of(Fresh), True)
+        value = Expression(self.program.temporary(self.fresh_value()), instance_of(Fresh), True)
         with self.bound(variable.value, value):
             body([rule])
 

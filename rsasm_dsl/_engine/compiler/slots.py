@@ -17,7 +17,7 @@ from ..work import growth
 from .analysis import Writes
 from .program import Unsupported
 from .rules import RuleEmitter
-from .terms import Value, sort_within
+from .terms import Expression, sort_within
 
 _NEVER_GROWS = join([BOOL, INT, FLOAT])
 
@@ -30,7 +30,7 @@ def has_one_form(sort: Sort) -> bool:
 class SlotEmitter(RuleEmitter):
     """What slots need of the loop that they are in."""
 
-    def storable(self, symbol: Symbol, value: Value) -> Value:
+    def storable(self, symbol: Symbol, value: Expression) -> Expression:
         raise NotImplementedError
 
     def before_put(self, symbol: Symbol, key: str) -> None:
@@ -41,16 +41,20 @@ class Slot:
     def __init__(self, emitter: SlotEmitter, symbol: Symbol) -> None:
         self.emitter, self.program, self.symbol = emitter, emitter.program, symbol
 
-    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+    def assign(self, key: Expression, value: Expression, rule: Tree) -> None:
         raise NotImplementedError
 
-    def share(self, key: Value, operator: Operator, operands: list[Value], rule: Tree) -> None:
+    def share(
+        self, key: Expression, operator: Operator, operands: list[Expression], rule: Tree
+    ) -> None:
         """Where no other update can meet it, a shared update is an assignment."""
         emitter, symbol, key = self.emitter, self.symbol, self.emitter.named(key)
         old = emitter.entry(symbol, key) if symbol.arity else emitter.variable_read(symbol)
         self.assign(key, self._result(old, operator, operands), rule)
 
-    def _result(self, old: Value, operator: Operator, operands: list[Value]) -> Value:
+    def _result(
+        self, old: Expression, operator: Operator, operands: list[Expression]
+    ) -> Expression:
         emitter = self.emitter
         if (
             operator in (MIN, MAX) and self.symbol._sort == INT
@@ -70,7 +74,7 @@ class Slot:
     def commit(self) -> None:
         raise NotImplementedError
 
-    def kept(self, value: Value) -> Value:
+    def kept(self, value: Expression) -> Expression:
         """A value that stays as it is while the step is committed."""
         if value.is_constant:
             return value
@@ -88,7 +92,7 @@ class Slot:
         return differ_source(old, new, classes, self.emitter.constant(same))
 
     def _entry_changes(self, key: str, value: str) -> str:
-        name, old = self.program.temporary(), self.emitter.entry(self.symbol, Value(key)).text
+        name, old = self.program.temporary(), self.emitter.entry(self.symbol, Expression(key)).text
         return self.differ(name, value).replace(name, f"({name} := {old})", 1)
 
     def growth(self) -> list[str]:
@@ -100,7 +104,7 @@ class Slot:
             return []
         return [self.emitter.call(growth, old, new, "max_work")]
 
-    def _put(self, key: str, value: Value) -> None:
+    def _put(self, key: str, value: Expression) -> None:
         emitter = self.emitter
         emitter.before_put(self.symbol, key)
         if value.is_constant:
@@ -116,10 +120,12 @@ class Slot:
 class Certain(Slot):
     """One update that is made whenever this code is reached."""
 
-    key = value = Value("undef")  # if the update is left to the interpreter, no commit is reached
+    key = value = Expression(
+        "undef"
+    )  # if the update is left to the interpreter, no commit is reached
     is_sure_to_change = False
 
-    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+    def assign(self, key: Expression, value: Expression, rule: Tree) -> None:
         self.key, self.value = self.kept(key) if self.symbol.arity else key, self.kept(value)
 
     def changes(self) -> str:
@@ -148,10 +154,12 @@ class Variable(Slot):
         old = emitter.variable_read(symbol)
         self.new = old._replace(text=self.program.temporary(old.text))
 
-    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+    def assign(self, key: Expression, value: Expression, rule: Tree) -> None:
         self.program.line(f"{self.new.text} = {value.text}")
 
-    def share(self, key: Value, operator: Operator, operands: list[Value], rule: Tree) -> None:
+    def share(
+        self, key: Expression, operator: Operator, operands: list[Expression], rule: Tree
+    ) -> None:
         self.assign(key, self._result(self.new, operator, operands), rule)
 
     def changes(self) -> str:
@@ -171,7 +179,7 @@ class Contested(Variable):
         super().__init__(emitter, symbol)
         self.written = self.program.temporary("False")
 
-    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+    def assign(self, key: Expression, value: Expression, rule: Tree) -> None:
         new, text = self.new.text, self.emitter.named(value).text
         self.program.line(f"if not {self.written}: {self.written} = True; {new} = {text}")
         self.program.line(f"elif {self.differ(new, text)}: return")
@@ -184,7 +192,7 @@ class Keyed(Slot):
         super().__init__(emitter, symbol)
         self.pending = self.program.temporary("{}")
 
-    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+    def assign(self, key: Expression, value: Expression, rule: Tree) -> None:
         text = self.emitter.named(value).text
         first = self.program.temporary(f"{self.pending}.setdefault({key.text}, {text})")
         self.program.line(f"if {first} is not {text} and {self.differ(first, text)}: return")
@@ -194,19 +202,21 @@ class Keyed(Slot):
         return f"({self.pending} and store.would_change({symbol}, {self.pending}))"
 
     def growth(self) -> list[str]:
-        each = self._growth(self.emitter.entry(self.symbol, Value("key")).text, "value")
+        each = self._growth(self.emitter.entry(self.symbol, Expression("key")).text, "value")
         return [f"sum([{text} for key, value in {self.pending}.items()])" for text in each]
 
     def commit(self) -> None:
         key, value = self.program.temporary(), self.program.temporary()
         with self.program.block(f"for {key}, {value} in {self.pending}.items()"):
-            self._put(key, Value(value))
+            self._put(key, Expression(value))
 
 
 class Tallied(Keyed):
     """A function whose shared updates add up in any order."""
 
-    def share(self, key: Value, operator: Operator, operands: list[Value], rule: Tree) -> None:
+    def share(
+        self, key: Expression, operator: Operator, operands: list[Expression], rule: Tree
+    ) -> None:
         key = self.emitter.named(key)
         old = self.emitter.entry(self.symbol, key)
         so_far = old._replace(text=f"{self.pending}.get({key.text}, {old.text})")
@@ -219,11 +229,13 @@ class _Collecting(Slot):
 
     updates: str
 
-    def assign(self, key: Value, value: Value, rule: Tree) -> None:
+    def assign(self, key: Expression, value: Expression, rule: Tree) -> None:
         update = self.emitter.update_text(self.symbol, key, None, value, rule)
         self.emitter.add_update(self.updates, update)
 
-    def share(self, key: Value, operator: Operator, operands: list[Value], rule: Tree) -> None:
+    def share(
+        self, key: Expression, operator: Operator, operands: list[Expression], rule: Tree
+    ) -> None:
         emitter = self.emitter
         update = emitter.update_text(self.symbol, key, operator, emitter.tuple_of(operands), rule)
         self.emitter.add_update(self.updates, update)
@@ -236,7 +248,7 @@ class CollectedVariable(_Collecting, Variable):
 
     def close(self) -> None:
         with self.program.block(f"if {self.updates}"):
-            new = Value(self.emitter.call(collapsed, self.local, self.updates), depth=1)
+            new = Expression(self.emitter.call(collapsed, self.local, self.updates), depth=1)
             self.program.line(f"{self.new.text} = {self.emitter.storable(self.symbol, new).text}")
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ..._background import term_operators as operators
 from ..._background.keywords import KEYWORD_SORT
-from ..._syntax.code import QUANTIFIERS, Code, Symbol, constant
+from ..._syntax.code import QUANTIFIERS, Code, Dropped, Piece, Symbol, constant
 from ..._syntax.inference import key_sort, sum_sort
 from ..._syntax.operator import Operator
 from ..._syntax.quoting import hole_term, spliced
@@ -35,7 +35,7 @@ from ..._syntax.sorts import (
     within,
 )
 from ..._trees.tree import Tree
-from ..._values.atoms import undef
+from ..._values.atoms import Value, undef
 from ..._values.containers import frozen_set
 from ..._values.errors import Fault, LimitError
 from ..._values.freezing import SCALARS, freeze
@@ -50,7 +50,7 @@ _UNKNOWN: Any = object()
 sort_within = functools.lru_cache(maxsize=1024)(within)
 
 
-class Value(NamedTuple):
+class Expression(NamedTuple):
     """A Python expression, and what is sure about its value."""
 
     text: str
@@ -58,7 +58,7 @@ class Value(NamedTuple):
     defined: bool = False
     depth: int = 0  # 0 for a name, which may be used twice
     constant: Any = _UNKNOWN
-    items: tuple[Any, ...] = ()  # for a tuple that is already unpacked, a Value for each item
+    items: tuple[Any, ...] = ()  # for a tuple that is already unpacked, an Expression for each item
 
     @property
     def is_constant(self) -> bool:
@@ -76,9 +76,9 @@ class TermEmitter:
 
     def __init__(self) -> None:
         self.program = Program()
-        self.variables: dict[int, Value] = {}
+        self.variables: dict[int, Expression] = {}
 
-    def variable_read(self, symbol: Symbol) -> Value:
+    def variable_read(self, symbol: Symbol) -> Expression:
         raise NotImplementedError
 
     def table(self, symbol: Symbol) -> str:
@@ -87,11 +87,13 @@ class TermEmitter:
     def keys(self, symbol: Symbol) -> str:
         return f"cx.keys_of({self.constant(symbol)})"
 
-    def interpreted(self, term: Code[Any]) -> Value:
+    def interpreted(self, term: Code[Any]) -> Expression:
         """Hand a term to the interpreter."""
-        return self.named(Value(f"cx.term({self.constant(term)}, {self.scope(term)})", depth=1))
+        return self.named(
+            Expression(f"cx.term({self.constant(term)}, {self.scope(term)})", depth=1)
+        )
 
-    def scope(self, node: Any) -> str:
+    def scope(self, node: Piece) -> str:
         """The interpreter's dict of the variables that are free in a term or rule."""
         pairs = [f"{number}: {self.variables[number].text}" for number in sorted(facts(node).free)]
         return f"{{{', '.join(pairs)}}}"
@@ -102,18 +104,18 @@ class TermEmitter:
     def call(self, function: Callable[..., Any], *arguments: str) -> str:
         return f"{self.constant(function)}({', '.join(arguments)})"
 
-    def named(self, value: Value) -> Value:
+    def named(self, value: Expression) -> Expression:
         if not value.depth:
             return value
         return value._replace(text=self.program.temporary(value.text), depth=0)
 
-    def defined(self, value: Value) -> Value:
+    def defined(self, value: Expression) -> Expression:
         if not value.defined:
             value = self.named(value)._replace(defined=True)
             self.program.give_up_if(f"{value.text} is undef")
         return value
 
-    def of_sort(self, value: Value, sort: Sort) -> Value:
+    def of_sort(self, value: Expression, sort: Sort) -> Expression:
         if admits(sort, value.constant) if value.is_constant else sort_within(value.sort, sort):
             return value
         value = self.named(value)
@@ -123,13 +125,13 @@ class TermEmitter:
         )
         return value._replace(sort=sort)
 
-    def needed(self, term: Any) -> Value:
+    def needed(self, term: Dropped) -> Expression:
         return self.defined(self.term(term, needed=True))
 
-    def condition(self, guard: Any) -> Value:
+    def condition(self, guard: Dropped) -> Expression:
         return self.of_sort(self.needed(guard), BOOL)
 
-    def term(self, term: Any, *, needed: bool = False) -> Value:
+    def term(self, term: Dropped, *, needed: bool = False) -> Expression:
         if not isinstance(term, Code) or term.form == "const":
             return self.known(term.value if isinstance(term, Code) else term)
         if isinstance(term, Symbol):
@@ -141,13 +143,13 @@ class TermEmitter:
         value = self._form(term, needed)
         return self.named(value) if value.depth > _DEEPEST_EXPRESSION else value
 
-    def known(self, value: Any) -> Value:
+    def known(self, value: Value) -> Expression:
         is_literal = type(value) in (bool, int, str) or isinstance(value, Enum)
         sort = Sort("literal", (type(value), value)) if is_literal else sort_of_value(value)
-        return Value(self.constant(value), sort, value is not undef, 0, value)
+        return Expression(self.constant(value), sort, value is not undef, 0, value)
 
     @deep
-    def _form(self, term: Code[Any], needed: bool) -> Value:
+    def _form(self, term: Code[Any], needed: bool) -> Expression:
         form, args = term.form, term.args
         if form in operators.DECIDED_BY:
             return self._connective(term, needed)
@@ -158,7 +160,7 @@ class TermEmitter:
         if form == "read" and isinstance(args[0], Symbol):
             return self.strictly(args[1:], needed, lambda values: self._read(args[0], values))
         if form == "keys" and isinstance(args[0], Symbol):
-            return Value(self.keys(args[0]), set_of(key_sort(args[0])), True, 1)
+            return Expression(self.keys(args[0]), set_of(key_sort(args[0])), True, 1)
         if form == "tuple":
             return self.strictly(
                 args, needed, lambda values: self.tuple_of(self.all_defined(values))
@@ -169,12 +171,15 @@ class TermEmitter:
             return self._quote(term)
         return self._quantified(term) if form in QUANTIFIERS else self.interpreted(term)
 
-    def all_defined(self, values: Sequence[Value]) -> list[Value]:
+    def all_defined(self, values: Sequence[Expression]) -> list[Expression]:
         return [self.defined(value) for value in values]
 
     def strictly(
-        self, terms: Sequence[Any], needed: bool, build: Callable[[list[Value]], Value]
-    ) -> Value:
+        self,
+        terms: Sequence[Dropped],
+        needed: bool,
+        build: Callable[[list[Expression]], Expression],
+    ) -> Expression:
         """`undef` if one of the terms is, and otherwise what `build` makes of their values."""
         values = [self.term(term, needed=needed) for term in terms]
         if needed or self.speculates or all(value.defined for value in values):
@@ -185,24 +190,24 @@ class TermEmitter:
         with self.program.block(f"if {' and '.join(doubts)}"):
             built = build([value._replace(defined=True) for value in values])
             self.program.line(f"{result} = {built.text}")
-        return Value(result, built.sort)
+        return Expression(result, built.sort)
 
-    def tuple_of(self, values: Sequence[Value]) -> Value:
+    def tuple_of(self, values: Sequence[Expression]) -> Expression:
         sort = shallow(Sort("tuple", tuple([value.sort for value in values])))
         text = "".join([f"{value.text}, " for value in values])
-        return Value(f"({text})", sort, True, _above(values))
+        return Expression(f"({text})", sort, True, _above(values))
 
-    def key(self, symbol: Symbol, arguments: Sequence[Value]) -> Value:
+    def key(self, symbol: Symbol, arguments: Sequence[Expression]) -> Expression:
         """The key for arguments of the symbol's sorts, with no `undef` among them."""
         key = self._argument(symbol, arguments)
         return key if symbol._has_plain_keys else self._as_key(key)
 
-    def _as_key(self, value: Value) -> Value:
+    def _as_key(self, value: Expression) -> Expression:
         if value.is_constant:
             return self.known(key_of(value.constant))
-        return Value(self.call(key_of, value.text), ANY, True, value.depth + 1)
+        return Expression(self.call(key_of, value.text), ANY, True, value.depth + 1)
 
-    def _argument(self, symbol: Symbol, arguments: Sequence[Value]) -> Value:
+    def _argument(self, symbol: Symbol, arguments: Sequence[Expression]) -> Expression:
         values = self.all_defined(arguments)
         if len(values) == symbol.arity != 1:
             sorts = key_sort(symbol).parts
@@ -215,19 +220,19 @@ class TermEmitter:
             )
         return key
 
-    def _read(self, symbol: Symbol, arguments: Sequence[Value]) -> Value:
+    def _read(self, symbol: Symbol, arguments: Sequence[Expression]) -> Expression:
         key = self.key(symbol, arguments)
         if symbol.arity:
             return self.entry(symbol, key)
         self.named(key)  # the empty tuple, but its term may fail
         return self.variable_read(symbol)
 
-    def entry(self, symbol: Symbol, key: Value) -> Value:
+    def entry(self, symbol: Symbol, key: Expression) -> Expression:
         text = f"{self.table(symbol)}.get({key.text}, {self.constant(symbol._default)})"
         # A table with another default can still hold undef, so no entry is sure to be defined.
-        return Value(text, symbol._sort, False, key.depth + 1)
+        return Expression(text, symbol._sort, False, key.depth + 1)
 
-    def _operation(self, term: Code[Any], needed: bool) -> Value:
+    def _operation(self, term: Code[Any], needed: bool) -> Expression:
         operator, args = term.value, term.args
         if not operator.strict:
             # Comparing with undef shows that the user expects it, so here is no place to speculate.
@@ -238,7 +243,7 @@ class TermEmitter:
             finally:
                 self.speculates = outer
         if (symbol := asks_only_of_keys(term)) is not None:
-            table = Value(self.table(symbol), set_of(ANY), True)
+            table = Expression(self.table(symbol), set_of(ANY), True)
             return self.strictly(
                 args[:-1],
                 needed,
@@ -246,7 +251,7 @@ class TermEmitter:
             )
         return self.strictly(args, needed, lambda values: self.applied(operator, values))
 
-    def applied(self, operator: Operator, values: Sequence[Value]) -> Value:
+    def applied(self, operator: Operator, values: Sequence[Expression]) -> Expression:
         """An operator's result. The code fails if it is strict and an argument is undef."""
         sorts = tuple([value.sort for value in values])
         python_refuses_undef = operator.python and all(sort_within(s, _NUMBER) for s in sorts)
@@ -255,7 +260,7 @@ class TermEmitter:
         texts, depth = [value.text for value in values], _above(values)
         sort = _result_sort(operator, tuple(map(_widened, sorts)))
         if operator is operators.NOT:
-            return Value(f"(not {self.of_sort(values[0], BOOL).text})", BOOL, True, depth)
+            return Expression(f"(not {self.of_sort(values[0], BOOL).text})", BOOL, True, depth)
         if operator is operators.ITEM and sorts[0].kind in ("tuple", "sequence"):
             index, items = values[1].constant, sorts[0].parts
             if type(index) is int and 0 <= index < len(values[0].items):
@@ -266,14 +271,16 @@ class TermEmitter:
                 and -len(items) <= index < len(items)
             ):
                 sort = items[index]
-            return Value(f"{texts[0]}[{texts[1]}]", sort, False, depth)
+            return Expression(f"{texts[0]}[{texts[1]}]", sort, False, depth)
         if operator.user_function is not None and KEYWORD_SORT not in sorts:
             return self._user_call(operator, values)
         if operator.python and _python_suffices(operator, values):
-            return Value(f"({operator.python.format(*texts)})", sort, not operator.partial, depth)
-        return Value(self.call(operator.function, *texts), sort, not operator.partial, depth)
+            return Expression(
+                f"({operator.python.format(*texts)})", sort, not operator.partial, depth
+            )
+        return Expression(self.call(operator.function, *texts), sort, not operator.partial, depth)
 
-    def _user_call(self, operator: Operator, values: Sequence[Value]) -> Value:
+    def _user_call(self, operator: Operator, values: Sequence[Expression]) -> Expression:
         """The function itself, with only those of its checks that can fail."""
         assert operator.user_function is not None
         try:
@@ -289,13 +296,13 @@ class TermEmitter:
             f"if type({result}) not in {self.constant(exact_types(sort) & SCALARS)}"
         ):
             self.program.line(f"{result} = {self.call(freeze, result)}")
-            self.of_sort(Value(result), sort)
-        return Value(result, sort)
+            self.of_sort(Expression(result), sort)
+        return Expression(result, sort)
 
     def call_users(self, function: Callable[..., Any], arguments: Sequence[str]) -> str:
         return self.call(call_users, self.constant(function), *arguments)
 
-    def _connective(self, term: Code[Any], needed: bool) -> Value:
+    def _connective(self, term: Code[Any], needed: bool) -> Expression:
         program, operator, needed = self.program, term.value, needed or self.speculates
         left = self.term(term.args[0], needed=needed)
         left = self.defined(left) if needed else left
@@ -305,7 +312,7 @@ class TermEmitter:
         are_flags = sort_within(left.sort, BOOL) and sort_within(right.sort, BOOL)
         if are_flags and left.defined and not statements:
             text = f"({operator.notation.format(left.text, right.text)})"
-            return Value(text, BOOL, right.defined, _above([left, right]))
+            return Expression(text, BOOL, right.defined, _above([left, right]))
         result, decided = program.temporary(left.text), operators.DECIDED_BY[term.form]
         with program.block(f"if {result} is not {decided} and {result} is not undef"):
             program.include(statements)
@@ -320,12 +327,12 @@ class TermEmitter:
             if are_flags
             else _result_sort(operator, (_widened(left.sort), _widened(right.sort)))
         )
-        return Value(result, sort, left.defined and right.defined)
+        return Expression(result, sort, left.defined and right.defined)
 
-    def _cond(self, term: Code[Any], needed: bool) -> Value:
+    def _cond(self, term: Code[Any], needed: bool) -> Expression:
         return self.strictly(term.args[:1], needed, lambda v: self._either(v[0], term, needed))
 
-    def _either(self, test: Value, term: Code[Any], needed: bool) -> Value:
+    def _either(self, test: Expression, term: Code[Any], needed: bool) -> Expression:
         program, test, arms = self.program, self.of_sort(self.defined(test), BOOL), []
         for arm in term.args[1:]:
             with program.aside() as statements:
@@ -334,36 +341,38 @@ class TermEmitter:
         sort, defined = join([then.sort, otherwise.sort]), then.defined and otherwise.defined
         if not before_then and not before_otherwise:
             text = f"({then.text} if {test.text} else {otherwise.text})"
-            return Value(text, sort, defined, _above([test, then, otherwise]))
+            return Expression(text, sort, defined, _above([test, then, otherwise]))
         result = program.temporary()
         for header, (value, statements) in zip((f"if {test.text}", "else"), arms, strict=True):
             with program.block(header):
                 program.include(statements)
                 program.line(f"{result} = {value.text}")
-        return Value(result, sort, defined)
+        return Expression(result, sort, defined)
 
     @contextlib.contextmanager
-    def bound(self, variable: Code[Any], value: Value) -> Iterator[None]:
+    def bound(self, variable: Code[Any], value: Expression) -> Iterator[None]:
         outer, self.variables = self.variables, {**self.variables, variable.value: value}
         try:
             yield
         finally:
             self.variables = outer
 
-    def elements(self, domain: Value) -> tuple[str, Value]:
+    def elements(self, domain: Expression) -> tuple[str, Expression]:
         """An expression for a domain's elements in order, and what is sure of each."""
         sort = element_sort(domain.sort) or ANY
         if not domain.is_constant:
-            return self.call(operators.elements, domain.text), Value("", sort)
+            return self.call(operators.elements, domain.text), Expression("", sort)
         try:
             items = operators.elements(domain.constant)
         except (Fault, LimitError):
             raise Unsupported from None
         defined = isinstance(items, range) or not any(item is undef for item in items)
-        return self.constant(items), Value("", sort, defined)
+        return self.constant(items), Expression("", sort, defined)
 
     @contextlib.contextmanager
-    def each(self, variable: Code[Any], domain: Value, guard: Any = True) -> Iterator[Value]:
+    def each(
+        self, variable: Code[Any], domain: Expression, guard: Dropped = True
+    ) -> Iterator[Expression]:
         """The body of a loop over the elements for which the guard holds."""
         items, element = self.elements(domain)
         element = element._replace(text=self.program.temporary())
@@ -375,15 +384,17 @@ class TermEmitter:
                     self.program.line(f"if not {self.condition(guard).text}: continue")
                 yield element
 
-    def _unpacked(self, element: Value, rows: Sequence[tuple[Any, ...]]) -> Value:
+    def _unpacked(self, element: Expression, rows: Sequence[tuple[Any, ...]]) -> Expression:
         items = [
-            Value(self.program.temporary(), sort, not any(row[index] is undef for row in rows))
+            Expression(self.program.temporary(), sort, not any(row[index] is undef for row in rows))
             for index, sort in enumerate(element.sort.parts)
         ]
         self.program.line(f"[{', '.join([item.text for item in items])}] = {element.text}")
         return element._replace(items=tuple(items))
 
-    def fitting(self, variable: Code[Any], domain_term: Any, guard: Any) -> tuple[str, Value]:
+    def fitting(
+        self, variable: Code[Any], domain_term: Dropped, guard: Dropped
+    ) -> tuple[str, Expression]:
         """The name of a list of the distinct elements that fit, and what is sure of each."""
         domain = self.named(self.needed(domain_term))
         items, element = self.elements(domain)
@@ -397,12 +408,14 @@ class TermEmitter:
                 self.program.line(f"{items}.append({candidate.text})")
         return self.program.temporary(items if is_distinct else self.call(distinct, items)), element
 
-    def _quantified(self, term: Code[Any]) -> Value:
+    def _quantified(self, term: Code[Any]) -> Expression:
         program, form = self.program, term.form
         variable, domain_term, body, *rest = term.args
         if form == "the":
             found, element = self.fitting(variable, domain_term, body)
-            return Value(f"({found}[0] if len({found}) == 1 else undef)", element.sort, depth=1)
+            return Expression(
+                f"({found}[0] if len({found}) == 1 else undef)", element.sort, depth=1
+            )
         domain = self.needed(domain_term)
         result = program.temporary({"sum": "0", "set": "[]"}.get(form) or str(form == "all"))
         with self.each(variable, domain, body if form == "set" else True):
@@ -410,16 +423,18 @@ class TermEmitter:
                 value = self.term(body, needed=True)
                 value = value if sort_within(value.sort, _NUMBER) else self.defined(value)
                 program.line(f"{result} = {operators.ADD.python.format(result, value.text)}")
-                return Value(result, sum_sort(value.sort), True)
+                return Expression(result, sum_sort(value.sort), True)
             if form == "set":
                 value = self.needed(rest[0])
                 program.line(f"{result}.append({value.text})")
-                return Value(self.call(frozen_set, result), shallow(set_of(value.sort)), True, 1)
+                return Expression(
+                    self.call(frozen_set, result), shallow(set_of(value.sort)), True, 1
+                )
             test = f"{'not ' * (form == 'all')}{self.condition(body).text}"
             program.line(f"if {test}: {result} = {form == 'exists'}; break")
-            return Value(result, BOOL, True)
+            return Expression(result, BOOL, True)
 
-    def _quote(self, term: Code[Any]) -> Value:
+    def _quote(self, term: Code[Any]) -> Expression:
         """A template: only the nodes above a hole are built again."""
         (body,) = term.args
         if isinstance(body, Code) and is_hole(body):
@@ -430,10 +445,10 @@ class TermEmitter:
         except Unsupported:
             return self.interpreted(term)
         self.program.include(statements)
-        return Value(text, TREE if isinstance(body, Tree) else ANY, isinstance(body, Tree))
+        return Expression(text, TREE if isinstance(body, Tree) else ANY, isinstance(body, Tree))
 
     @deep
-    def _filled(self, node: Any) -> str:
+    def _filled(self, node: Piece) -> str:
         if not facts(node).holes and not facts(node).free:
             return self.constant(node)
         if is_hole(node):
@@ -448,7 +463,7 @@ class TermEmitter:
         return self.program.temporary(text)
 
 
-def _python_suffices(operator: Operator, values: Sequence[Value]) -> bool:
+def _python_suffices(operator: Operator, values: Sequence[Expression]) -> bool:
     """Whether the operator's Python spelling is right for these values, NaNs and classes aside."""
     if operator in operators.COMPARISONS:
         return any(is_plain(v.sort) or sort_within(v.sort, _NUMBER) for v in values)
@@ -460,7 +475,7 @@ def _python_suffices(operator: Operator, values: Sequence[Value]) -> bool:
     return True
 
 
-def _above(values: Sequence[Value]) -> int:
+def _above(values: Sequence[Expression]) -> int:
     return 1 + max([value.depth for value in values], default=0)
 
 

@@ -15,7 +15,7 @@ from typing import Any
 from ..._background.term_operators import EQUAL
 from ..._syntax import forms
 from ..._syntax.checking import check_rule
-from ..._syntax.code import Code, Symbol, make_code, make_symbol
+from ..._syntax.code import Code, Dropped, Piece, Symbol, make_code, make_symbol
 from ..._syntax.forms import form_of, wrapped
 from ..._syntax.inference import sort_of
 from ..._syntax.names import part_index
@@ -69,7 +69,7 @@ class _Variant:
         )
 
     @deep
-    def _with_holes(self, node: Any) -> Any:
+    def _with_holes(self, node: Piece) -> Any:
         if not facts(node).holes and facts(node).free.isdisjoint(facts(self.body).free):
             return node
         if isinstance(node, Code) and (is_hole(node) or node.form == "var"):
@@ -83,7 +83,7 @@ class _Variant:
                 raise Unsupported
         return mapped(node, self._with_holes)
 
-    def _read_from_state(self, term: Any) -> Code[Any]:
+    def _read_from_state(self, term: Dropped) -> Code[Any]:
         sort = widened(sort_of(term))
         if not overlaps(sort, _PLAIN_SORT) or sort.kind == "code":
             raise Unsupported
@@ -128,7 +128,7 @@ class _Variant:
             self._valid_kinds.add(kinds)
 
 
-def _functions(node: Any) -> Sequence[Any]:
+def _functions(node: Piece) -> Sequence[Any]:
     if isinstance(node, Tree):
         return [node.value] * (node.label == "func")
     return node.args[:1] if node.form in ("read", "keys") else ()

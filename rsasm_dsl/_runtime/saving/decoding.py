@@ -11,19 +11,16 @@ from typing import Any
 
 from ..._background.registry import BUILT_IN
 from ..._syntax.code import Symbol
-from ..._syntax.inference import key_sort
 from ..._syntax.signature import Signature
-from ..._syntax.sorts import ANY, Sort, members
 from ..._values import limits
 from ..._values.atoms import Fresh, undef
 from ..._values.containers import FrozenMap, frozen_map, frozen_set
-from ..._values.entry import warn
 from ..._values.errors import Fault
 from ..._values.freezing import freeze
-from ..._values.sameness import holds_nan, identical
 from ..._values.text import brief
 from .catalogue import STANDARD_TYPES, Catalogue
 from .errors import Damaged, of_another_machine
+from .older_files import merges_nans, narrowed
 from .records import record_from
 from .syntax_rows import SYNTAX_KINDS, are_values, is_count, syntax_from
 
@@ -80,17 +77,7 @@ class Decoder:
                 built = None
         if built is None:
             raise Damaged(f"row {len(self._built)} is not a well-formed {brief(kind, 40)} row")
-        return self._narrowed(built) if isinstance(built, Symbol) else built
-
-    def _narrowed(self, saved: Symbol) -> Symbol:
-        """Files in version 1 may say `object` for what the parameter of a generic alias gives."""
-        own = self._declared.get(saved.name)
-        if own is None or own == saved or own.arity != saved.arity:
-            return saved
-        if not _narrows(key_sort(own), key_sort(saved)) or not _narrows(own._sort, saved._sort):
-            return saved
-        is_alike = own._monitored == saved._monitored and identical(own._default, saved._default)
-        return own if is_alike and (own._key_sort is None) == (saved._key_sort is None) else saved
+        return narrowed(built, self._declared) if isinstance(built, Symbol) else built
 
     def _measure(self, below: list[int]) -> None:
         extents = [self._extents[index] for index in below if index in self._extents]
@@ -147,33 +134,10 @@ class Decoder:
         return None
 
 
-def _narrows(sort: Sort, saved: Sort) -> bool:
-    if saved in (ANY, sort):
-        return True
-    if saved.kind == "union":
-        return all(any(_narrows(m, part) for part in saved.parts) for m in members(sort)) and all(
-            any(_narrows(m, part) for m in members(sort)) for part in saved.parts
-        )
-    is_alike = sort.kind == saved.kind and len(sort.parts) == len(saved.parts)
-    return (
-        is_alike
-        and sort.kind not in ("class", "literal")
-        and all(map(_narrows, sort.parts, saved.parts))
-    )
-
-
 def _paired(items: list[Any]) -> FrozenMap | None:
     entries = frozen_map(zip(items[::2], items[1::2], strict=False))
     is_whole = 2 * len(entries) == len(items) or (not len(items) % 2 and merges_nans(items[::2]))
     return entries if is_whole else None
-
-
-def merges_nans(keys: list[Any]) -> bool:
-    """Whether keys that come out as one hold NaN: files in version 1 may tell NaNs apart."""
-    if any(map(holds_nan, keys)):
-        warn("the file has several entries at a key with NaN, and all NaNs are one: the last stays")
-        return True
-    return False
 
 
 def _flag(cls: type[Flag], bits: int) -> Flag:

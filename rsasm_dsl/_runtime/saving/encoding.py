@@ -16,7 +16,7 @@ from ..._syntax.operator import Operator
 from ..._syntax.sorts import Sort
 from ..._trees.node import Node
 from ..._trees.tree import Tree
-from ..._values.atoms import Fresh, undef
+from ..._values.atoms import Fresh, Value, undef
 from ..._values.containers import FrozenMap, FrozenSet
 from ..._values.errors import Fault
 from ..._values.order import in_order
@@ -44,7 +44,7 @@ class Encoder:
         self._by_text: dict[str, str] = {}
         self._by_identity: dict[int, tuple[str, object]] = {}
 
-    def value(self, value: Any) -> str:
+    def value(self, value: Value) -> str:
         kind = type(value)
         if value is undef:
             return "null"
@@ -71,7 +71,7 @@ class Encoder:
         return found
 
     @deep
-    def _new_value(self, value: Any) -> str:
+    def _new_value(self, value: Value) -> str:
         if isinstance(value, Tree):
             return self._tree(value)
         if isinstance(value, Code):
@@ -163,7 +163,7 @@ class Encoder:
 _TEXTS = frozenset({"int", "float", "decimal", "str", "surrogates", "bytes"})
 
 
-def _taken_apart(value: Any) -> tuple[str, list[Any]]:
+def _taken_apart(value: Value) -> tuple[str, list[Any]]:
     """The kind of a row and its fields. Types must be exact: a subclass would lose its own."""
     kind = type(value)
     if kind is tuple:

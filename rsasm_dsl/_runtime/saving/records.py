@@ -13,7 +13,7 @@ from ..._values.records import field_names
 from .errors import of_another_machine
 
 
-def record_from(cls: Any, fields: dict[str, Any]) -> Any:
+def record_from(cls: Any, fields: dict[Any, Any]) -> Any:
     names = field_names(cls)
     if names is None or set(names) != set(fields):
         raise of_another_machine(

@@ -12,24 +12,24 @@ from ..._engine.store import Store, location_text
 from ..._syntax.checking import check_rule, check_self, placed
 from ..._syntax.code import SELF_SYMBOL
 from ..._syntax.rule_diff import diff_lines
-from ..._syntax.signature import Signature, declaration_text, reachable
+from ..._syntax.signature import Signature, declaration_text
 from ..._syntax.sorts import admits
-from ..._trees.node import Node
 from ..._trees.tree import Tree
 from ..._values.atoms import undef
 from ..._values.errors import Fault, LimitError, details
 from ..._values.order import in_order
-from ..._values.sameness import value_of
+from ..._values.sameness import Key, value_of
 from ..._values.text import brief, shorten
-from ..blueprint import Blueprint, declare
+from ..blueprint import Blueprint
 from ..snapshot import Snapshot
 from ..state import Position
 from .catalogue import Catalogue
-from .decoding import Decoder, merges_nans
+from .decoding import Decoder
 from .document import document_text, parse_document
 from .encoding import Encoder
 from .errors import Damaged, SavedRunError, of_another_machine
 from .files import write_atomically
+from .older_files import declare_homes, merges_nans
 from .syntax_rows import is_count, is_key
 
 
@@ -79,7 +79,8 @@ def _catalogue(machine: Blueprint) -> Catalogue:
 def _encode(catalogue: Catalogue, snapshot: Snapshot) -> str:
     machine, store, (steps, seed, stutter), halted, broken, first_rule = snapshot
     encoder, locations = Encoder(catalogue), []
-    symbol, key = SELF_SYMBOL, ()
+    symbol = SELF_SYMBOL
+    key: Key = ()
     try:
         initial_rule = encoder.value(first_rule or machine.self_tree.children[1])
         self_tree = encoder.value(store.self_tree)
@@ -142,11 +143,7 @@ def _decode(machine: Blueprint, catalogue: Catalogue, document: dict[str, Any]) 
     with _well_formed("SELF", found["self"]):
         check_self(found["self"], Signature.of([SELF_SYMBOL]))
     with _well_formed("the initial rule", found["initial_rule"]):
-        # The symbol of a constant node may be missing from a signature in version 1.
-        declare(
-            store,
-            [n for n in reachable([machine.self_tree, machine.init]) if isinstance(n, Node)],
-        )
+        declare_homes(store, machine)
         check_rule(found["initial_rule"], store.signature)
     _expect_same_machine(machine, store.signature, found["initial_rule"])
     _fill(store, decoder, document["locations"])

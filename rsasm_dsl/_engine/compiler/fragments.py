@@ -5,28 +5,28 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ..._syntax.code import Code, Symbol
+from ..._syntax.code import Code, Piece, Symbol
 from ..._syntax.operator import Operator
 from ..._syntax.scope import facts
 from ..._trees.tree import Tree
 from .analysis import Analysis, Item
 from .program import Unsupported
 from .rules import RuleEmitter
-from .terms import Value
+from .terms import Expression
 
-Piece = Callable[[Any, dict[int, Any]], Any]
+Fragment = Callable[[Any, dict[int, Any]], Any]
 """Takes the step's context and the values of the free variables."""
 
 _MOST_TABLES_IN_LOCALS = 12
 
 
-class _PieceEmitter(RuleEmitter):
-    def __init__(self, node: Any, analysis: Analysis) -> None:
+class _FragmentEmitter(RuleEmitter):
+    def __init__(self, node: Piece, analysis: Analysis) -> None:
         super().__init__(analysis)
         self._tables: dict[str, str] = {}
         self.program.prologue.append("tables = cx.tables")
         for number in sorted(facts(node).free):
-            self.variables[number] = Value(self.program.temporary(f"variables[{number}]"))
+            self.variables[number] = Expression(self.program.temporary(f"variables[{number}]"))
 
     def table(self, symbol: Symbol) -> str:
         look_up = f"tables[{self.constant(symbol.name)}]"
@@ -35,19 +35,24 @@ class _PieceEmitter(RuleEmitter):
             self.program.prologue.append(f"{self._tables[symbol.name]} = {look_up}")
         return self._tables.get(symbol.name, look_up)
 
-    def variable_read(self, symbol: Symbol) -> Value:
-        return self.entry(symbol, Value("()"))
+    def variable_read(self, symbol: Symbol) -> Expression:
+        return self.entry(symbol, Expression("()"))
 
-    def assign(self, symbol: Symbol, key: Value, value: Value, rule: Tree) -> None:
+    def assign(self, symbol: Symbol, key: Expression, value: Expression, rule: Tree) -> None:
         self.add_update("cx.updates", self.update_text(symbol, key, None, value, rule))
 
     def share(
-        self, symbol: Symbol, key: Value, operator: Operator, operands: list[Value], rule: Tree
+        self,
+        symbol: Symbol,
+        key: Expression,
+        operator: Operator,
+        operands: list[Expression],
+        rule: Tree,
     ) -> None:
         update = self.update_text(symbol, key, operator, self.tuple_of(operands), rule)
         self.add_update("cx.updates", update)
 
-    def pick(self, candidates: Callable[[], tuple[str, Value]]) -> tuple[str, Value]:
+    def pick(self, candidates: Callable[[], tuple[str, Expression]]) -> tuple[str, Expression]:
         known = self.program.temporary("cx.choices.recall(cx.draws + 1)")
         with self.program.block(f"if {known} is None"):
             found, element = candidates()
@@ -64,13 +69,13 @@ class _PieceEmitter(RuleEmitter):
         self.program.line(f"cx.{method}({self.constant(item)}, {self.scope(item)})")
 
 
-def rule_piece(tree: Tree, analysis: Analysis) -> Piece:
-    emitter = _PieceEmitter(tree, analysis)
+def rule_fragment(tree: Tree, analysis: Analysis) -> Fragment:
+    emitter = _FragmentEmitter(tree, analysis)
     emitter.parallel([tree])
     return emitter.program.function("cx, variables")
 
 
-def term_piece(term: Code[Any], analysis: Analysis) -> Piece:
-    emitter = _PieceEmitter(term, analysis)
+def term_fragment(term: Code[Any], analysis: Analysis) -> Fragment:
+    emitter = _FragmentEmitter(term, analysis)
     emitter.program.line(f"return {emitter.term(term).text}")
     return emitter.program.function("cx, variables")
