@@ -11,6 +11,7 @@ from ._dsl.quantifiers import ALL, EXISTS, SET, SUM, THE
 from ._dsl.reflection import SELF, drop, quote, raise_, unquote
 from ._dsl.rules import Rule
 from ._dsl.terms import Term, cond, const, size
+from ._dsl.trying import AFTER, TRY
 from ._exploration.exploration import Exploration, explore
 from ._runtime.machine import Machine
 from ._runtime.run import Run
@@ -18,6 +19,7 @@ from ._runtime.saving.errors import SavedRunError
 from ._runtime.state import State
 from ._runtime.step import Step, Update
 from ._runtime.trace import Trace
+from ._syntax import rebuilding as _rebuilding
 from ._syntax.code import Code, Symbol
 from ._trees.node import Node
 from ._trees.tree import Tree
@@ -34,6 +36,7 @@ from ._values.errors import (
 from ._views import displays as _displays
 
 __all__ = [
+    "AFTER",
     "ALL",
     "ASSERT",
     "CHOOSE",
@@ -50,6 +53,7 @@ __all__ = [
     "SKIP",
     "SUM",
     "THE",
+    "TRY",
     "WHILE",
     "BuildError",
     "ClashError",
@@ -93,6 +97,7 @@ __all__ = [
     "views",
 ]
 
+_rebuilding.attach()
 _displays.attach()
 
 for _name in __all__:

@@ -3,24 +3,32 @@
 Given values, each function gives a value; given any term, it gives a term. A hedge is a tuple of
 trees, and wherever one is taken its trees may be listed instead. A context is a tree with exactly
 one hole, `XI`. `diff` and `patch` stand apart: they take two trees as values, and give syntax.
+
+`places`, `get`, `put`, `match`, `rewrite`, `simplify`, `reads` and `writes` take a *piece*: a
+dropped rule or a dropped term, of which `undef` is one.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Final, TypeVar, overload
 
 from ._background import tree_operators as _operators
+from ._dsl.building import holds_terms
 from ._dsl.differences import difference_term, patch_rule
 from ._dsl.lifting import apply, extension, placed_here
 from ._dsl.locations import Loc
+from ._dsl.patterns import match_term, rewrite_term
 from ._dsl.rules import Rule, rule_of
 from ._dsl.term_types import Hedges, Operand
 from ._dsl.terms import Term, term_of
+from ._engine.simplifying import SIMPLIFY
+from ._engine.stateless import NeedsState, value_without_state
 from ._syntax.code import Code, Symbol
 from ._trees import algebra as _algebra
 from ._trees.node import Node
 from ._trees.tree import Tree
 from ._values.atoms import Undef
 from ._values.entry import public
+from ._values.errors import Fault
 
 __all__ = [
     "XI",
@@ -32,6 +40,7 @@ __all__ = [
     "concat",
     "context",
     "diff",
+    "get",
     "hedge",
     "inject_context",
     "inject_hedge",
@@ -40,20 +49,28 @@ __all__ = [
     "label_hedge",
     "leaf",
     "left_extend",
+    "match",
     "name",
+    "named",
     "next_sibling",
     "nodes",
     "parent",
     "patch",
+    "places",
+    "put",
+    "reads",
     "replace",
+    "rewrite",
     "right_extend",
     "root",
+    "simplify",
     "subst_cc",
     "subst_ct",
     "subst_tc",
     "subst_tt",
     "subtree",
     "value",
+    "writes",
 ]
 
 _T = TypeVar("_T")
@@ -337,3 +354,119 @@ def patch(location: Loc[Tree], a: Tree, b: Tree) -> Rule:
     `SELF.rule`, both trees may lack their `rule` node, as in an assignment.
     """
     return rule_of(patch_rule(location, a, b))
+
+
+@overload
+def named(tree: Tree, name: str | Undef) -> Tree: ...
+@overload
+def named(tree: Operand[Tree], name: Operand[str] | Undef) -> Term[Tree]: ...
+@public
+def named(tree: Any, name: Any) -> Any:
+    """The tree with this name at its root. `undef` takes the name off."""
+    return apply(_operators.NAMING, tree, name)
+
+
+@overload
+def reads(piece: Term[object]) -> Term[frozenset[Symbol]]: ...
+@overload
+def reads(piece: object) -> frozenset[Symbol]: ...
+@public
+def reads(piece: Any) -> Any:
+    """The symbols that running the piece may read, as far as its text shows."""
+    return apply(_operators.READS, piece)
+
+
+@overload
+def writes(piece: Term[object]) -> Term[frozenset[Symbol]]: ...
+@overload
+def writes(piece: object) -> frozenset[Symbol]: ...
+@public
+def writes(piece: Any) -> Any:
+    """The symbols that running the piece may assign, as far as its text shows."""
+    return apply(_operators.WRITES, piece)
+
+
+@overload
+def places(piece: Term[object]) -> Term[tuple[int, ...]]: ...
+@overload
+def places(piece: object) -> tuple[int, ...]: ...
+@public
+def places(piece: Any) -> Any:
+    """The place of each rule and term in the piece: itself first, then in the order of its text."""
+    return apply(_operators.PLACES, piece)
+
+
+@overload
+def get(piece: Term[object], place: Operand[int]) -> Term[Any]: ...
+@overload
+def get(piece: object, place: Term[int]) -> Term[Any]: ...
+@overload
+def get(piece: object, place: int) -> Any: ...
+@public
+def get(piece: Any, place: Any) -> Any:
+    """The rule or term at one of the piece's places."""
+    return apply(_operators.GET, piece, place)
+
+
+@overload
+def put(piece: Term[_T], place: Operand[int], new: object) -> Term[_T]: ...
+@overload
+def put(piece: _T, place: Term[int], new: object) -> Term[_T]: ...
+@overload
+def put(piece: _T, place: int, new: Term[object]) -> Term[_T]: ...
+@overload
+def put(piece: _T, place: int, new: object) -> _T: ...
+@public
+def put(piece: Any, place: Any, new: Any) -> Any:
+    """The piece with `new` at that one place. Its free variables are bound where it lands."""
+    return apply(_operators.PUT, piece, place, new)
+
+
+@overload
+def match(piece: Term[object], pattern: Callable[..., object]) -> Term[tuple[Any, ...]]: ...
+@overload
+def match(piece: object, pattern: Callable[..., object]) -> tuple[Any, ...] | Undef: ...
+@public
+def match(piece: Any, pattern: Any) -> Any:
+    """The values of the pattern's parameters that make its quote equal the piece, or `undef`.
+
+    A pattern is such as `lambda a: quote(x << unquote(a))`. Test the result with `is undef`, since
+    `()` is falsy too.
+    """
+    return _term_or_value(match_term(piece, pattern), piece, "pattern")
+
+
+@overload
+def rewrite(piece: Term[_T], *rewrites: Callable[..., object]) -> Term[_T]: ...
+@overload
+def rewrite(piece: _T, *rewrites: Callable[..., object]) -> _T: ...
+@public
+def rewrite(piece: Any, *rewrites: Any) -> Any:
+    """The piece after one pass from the leaves up, with the first rewrite that fits each place.
+
+    A rewrite is a lambda that gives `(pattern, replacement)` or
+    `(pattern, replacement, condition)`, or a `@background` function from a piece to a piece.
+    """
+    return _term_or_value(rewrite_term(piece, rewrites), piece, "rewrite")
+
+
+def _term_or_value(term: Any, piece: Any, noun: str) -> Any:
+    if holds_terms(piece):
+        return term_of(term)
+    try:
+        return value_without_state(term)
+    except NeedsState as needed:
+        raise Fault(
+            f"the {noun} reads {needed}, which has no value until the machine runs",
+            "write const(x) for the piece x, which makes the whole a term",
+        ) from None
+
+
+@overload
+def simplify(piece: Term[_T]) -> Term[_T]: ...
+@overload
+def simplify(piece: _T) -> _T: ...
+@public
+def simplify(piece: Any) -> Any:
+    """The piece with constants folded and decided branches taken. It does and fails as before."""
+    return apply(SIMPLIFY, piece)

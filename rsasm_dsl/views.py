@@ -1,5 +1,5 @@
-"""Runs, rules, trees and state graphs as HTML, ASM text, LaTeX and DOT. Each gives a string."""
+"""Runs, rules, trees and state graphs as strings: HTML, ASM text, Python, LaTeX and DOT."""
 
-from ._views.exports import dot, html, latex, text
+from ._views.exports import dot, html, latex, python, text
 
-__all__ = ["dot", "html", "latex", "text"]
+__all__ = ["dot", "html", "latex", "python", "text"]

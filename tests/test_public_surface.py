@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import rsasm_dsl
-from rsasm_dsl import CHOOSE, FORALL, IF, LET, NEW_FUNC, SELF, SKIP, WHILE, Symbol, Var, raise_
+from rsasm_dsl import CHOOSE, FORALL, IF, LET, NEW_FUNC, SELF, SKIP, TRY, WHILE, Symbol, Var, raise_
 
 PINNED = Path(__file__).with_name("public_surface.txt")
 NAMESPACES = [rsasm_dsl, rsasm_dsl.op, rsasm_dsl.trees, rsasm_dsl.theory, rsasm_dsl.views]
@@ -20,6 +20,7 @@ BUILDERS = {
     "SELF": SELF,
     "IF()": IF(True),
     "IF().THEN()": IF(True).THEN(),
+    "TRY()": TRY(),
     "LET()": LET(1),
     "NEW_FUNC()": NEW_FUNC(1),
     "WHILE()": WHILE(True),

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from .._syntax import replacing
+from .._syntax import access, places, replacing
 from .._syntax.operator import Operator
 from .._trees import algebra, selectors
+from .._trees.tree import Tree, with_name
+from .._values.errors import Fault
 from .functions import operator_from
 from .registry import register
 
@@ -49,3 +51,23 @@ NAMED = _operator(selectors.named)
 AT = _operator(selectors.at)
 
 LEAF.strict = False  # a leaf without a value is one that holds undef
+
+
+def _named(tree: Tree, name: str) -> Tree:
+    if not isinstance(tree, Tree):
+        return tree
+    if name == "":
+        raise Fault("the name of a rule cannot be empty", "give undef to take a name off")
+    return with_name(tree, name or None)
+
+
+def on_pieces(function: Callable[..., Any], name: str = "") -> Operator:
+    """`undef` is a piece like any other constant, so these are not strict."""
+    operator = operator_from(function, f"trees.{name or function.__name__}")
+    operator.strict = False
+    return register(operator)
+
+
+NAMING = on_pieces(_named, "named")
+READS, WRITES = on_pieces(access.reads), on_pieces(access.writes)
+PLACES, GET, PUT = on_pieces(places.places), on_pieces(places.get), on_pieces(places.put)

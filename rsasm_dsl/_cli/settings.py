@@ -13,9 +13,8 @@ from .._dsl.forms import FORALL
 from .._dsl.rules import Rule
 from .._dsl.terms import const
 from .._runtime.machine import Machine
-from .._runtime.saving.syntax_rows import is_key
 from .._syntax.code import SELF_SYMBOL, Symbol
-from .._syntax.inference import key_sort
+from .._syntax.inference import is_key, key_sort
 from .._syntax.signature import declaration_text
 from .._syntax.sorts import Sort, admits, set_of
 from .._values.atoms import Value

@@ -61,7 +61,7 @@ def _new_term(plan: Plan, done: dict[int, Any]) -> Any:
         new = _term(plan.plan, done)
         return call(operators.SUBST_TT, selected(plan.upper), constant(plan.lower), new)
     tree = plan.tree
-    if form_of(tree).term_lists and has_shape(tree):
+    if form_of(tree).is_assignment and has_shape(tree):
         return constant(tree)  # a new assignment reads best written out, as the paper has it
     hedge = [_term(piece, done) for piece in plan.hedge]
     built = call(operators.LABEL_HEDGE, tree.label, *hedge)

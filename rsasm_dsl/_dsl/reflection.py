@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable, Sequence
+from types import FunctionType, MethodType
 from typing import TYPE_CHECKING, Any, overload
 
 from .._syntax import forms
-from .._syntax.checking import check_rule, placed
-from .._syntax.code import SELF_SYMBOL, Code, Symbol, is_location
+from .._syntax.checking import check_stored, placed
+from .._syntax.code import SELF_SYMBOL, Code, Piece, Symbol, constant, is_location
 from .._syntax.inference import SYMBOL, sort_of
 from .._syntax.operator import Operator, operator_of
+from .._syntax.parameters import parameters, wrong_count
 from .._syntax.quoting import as_term, check_holes
 from .._syntax.scope import facts
 from .._syntax.sorts import TREE, overlaps, sequence_of, union, within
@@ -18,6 +22,7 @@ from .._values.entry import public
 from .._values.errors import Fault, MalformedRuleError
 from .._values.freezing import freeze
 from .._values.source import caller
+from .binding import bind_parameters
 from .building import (
     checked_rule,
     checked_term,
@@ -67,9 +72,64 @@ class Raised(Loc[Any]):
         """The raised rule, with a name."""
         return self._as_rule().named(name)
 
+    @public
+    def __call__(self, *arguments: object) -> Any:
+        """Call the stored rule or term that it raises, with the values of these arguments."""
+        return _invoked(self._code, arguments) if arguments else self
+
     def _as_rule(self) -> Rule:
         code = self._code
         return rule_of(checked_rule(forms.FORMS[code.form].of(*code.args, source=code._source)))
+
+
+class Invoked(Term[Any]):
+    """A call of a stored rule or term. Its use shows which it is to be."""
+
+    __slots__ = ()
+
+    @or_field
+    @public
+    def named(self, name: str) -> Rule:
+        """The call of a rule, with a name."""
+        return self._as_rule().named(name)
+
+    def _as_rule(self) -> Rule:
+        function, *arguments = self._code.args
+        return rule_of(
+            checked_rule(forms.INVOKE.of(function, tuple(arguments), source=self._code._source))
+        )
+
+
+def _invoked(function: Code[Any], arguments: Sequence[object]) -> Invoked:
+    return wrap(Invoked, form_term("invoke", function, *[to_term(each) for each in arguments]))
+
+
+def _invoked_at_once(stored: Piece, arguments: Sequence[object]) -> Invoked:
+    if len(parameters(stored)[0]) != len(arguments):
+        raise wrong_count(stored, len(arguments)).to(MalformedRuleError)
+    return _invoked(form_term("raise", constant(stored)), arguments)
+
+
+class StoredRule(Rule):
+    """A raised rule, which can be called if it has parameters."""
+
+    __slots__ = ()
+
+    @public
+    def __call__(self, *arguments: object) -> Rule:
+        if not arguments and not parameters(self._tree)[0]:
+            return self
+        return _invoked_at_once(self._tree, arguments)._as_rule()
+
+
+class StoredTerm(Term[T]):
+    """A raised term with parameters."""
+
+    __slots__ = ()
+
+    @public
+    def __call__(self, *arguments: object) -> Term[T]:
+        return term_of(_invoked_at_once(self._code, arguments)._code)
 
 
 class SelfLocation(Loc[Tree]):
@@ -109,12 +169,23 @@ def _syntax(thing: Any) -> Any:
     """The tree or the dropped term that a builder wraps."""
     if isinstance(thing, Func):
         return thing._code
+    if isinstance(thing, (FunctionType, MethodType, functools.partial)) and not operator_of(thing):
+        return bind_parameters(
+            thing, lambda _, body: _syntax(body) if not _is_empty(body) else block([])
+        )
     if any(map(_stands_for_rules, nested_items([thing]))):
         return block([thing])
     return checked_term(to_term(thing))
 
 
+def _is_empty(thing: Any) -> bool:
+    """A list of rules is often built by a filter, and is no tuple just because nothing passed."""
+    return type(thing) is list and not thing
+
+
 def _stands_for_rules(thing: Any) -> bool:
+    if isinstance(thing, Invoked):
+        return within(sort_of(thing._code.args[0].args[0]), _RULE_VALUES)
     if isinstance(thing, Raised):
         return within(sort_of(thing._code.args[0]), _RULE_VALUES)
     return isinstance(thing, Rule) or hasattr(thing, "__next__")
@@ -127,13 +198,18 @@ def drop(thing: Var[Any] | SelfLocation | Func[*tuple[Any, ...]], /) -> Symbol: 
 @overload
 def drop(thing: Term[T], /) -> Code[T]: ...
 @overload
+def drop(thing: Callable[..., Rule | Sequence[Rules]], /) -> Tree: ...
+@overload
+def drop(thing: Callable[..., Term[T]], /) -> Code[T]: ...
+@overload
 def drop(thing: T, /) -> T: ...
 @public
 def drop(thing: Any, /) -> Any:
     """Turn syntax into a value, at once.
 
     A rule gives its `Tree`, a term its `Code`, a `Var` or a `Func` its `Symbol`, and a constant
-    itself. An operator of `op` gives the value that stands for it in a `partial` node.
+    itself. A lambda gives a stored rule or term with parameters. An operator of `op` gives the
+    value that stands for it in a `partial` node.
     """
     if isinstance(thing, (Tree, Code, Node)):
         return thing
@@ -149,6 +225,10 @@ def quote(thing: Func[*tuple[Any, ...]], /) -> Term[Symbol]: ...
 @overload
 def quote(thing: list[Rule] | tuple[Rules, ...], /) -> Term[Tree]: ...
 @overload
+def quote(thing: Callable[..., Rule | Sequence[Rules]], /) -> Term[Tree]: ...
+@overload
+def quote(thing: Callable[..., Term[T]], /) -> Term[Code[T]]: ...
+@overload
 def quote(thing: T, /) -> Term[Code[T]]: ...
 @public
 def quote(thing: Any, /) -> Term[Any]:
@@ -157,8 +237,7 @@ def quote(thing: Any, /) -> Term[Any]:
     Each `unquote` in it is filled when the quote is evaluated, and a variable that is bound outside
     it is captured by value.
     """
-    # A list of rules is often built by a filter, and is no tuple just because nothing passed.
-    body = block([]) if type(thing) is list and not thing else _syntax(thing)
+    body = block([]) if _is_empty(thing) else _syntax(thing)
     check_holes(body)
     return term_of(form_term("quote", body))
 
@@ -175,11 +254,13 @@ def _raised(form: str, thing: Any) -> Any:
     if isinstance(value, Tree):
         facts(value)  # a tree that is too large is refused before anything walks it
         try:
-            check_rule(value, None)
+            check_stored(value, None)
         except Fault as fault:
             fault.source = None
             raise placed(fault, value).to(MalformedRuleError, caller()) from None
-        return rule_of(value)
+        rule = StoredRule()
+        rule._built = value
+        return rule
     if isinstance(value, Symbol):
         return function_of(value) if value.arity else _variable(value)
     if isinstance(value, Operator):
@@ -195,6 +276,8 @@ def _raised(form: str, thing: Any) -> Any:
     refuse_leaks(code)
     if code.form in ("raise", "unquote"):
         return wrap(Raised, code)
+    if code.form in ("invoke", "lambda"):
+        return wrap(Invoked if code.form == "invoke" else StoredTerm, code)
     return wrap(Loc if is_location(code) else Term, code)
 
 
@@ -220,13 +303,13 @@ class Nullary(Var[Any]):
 
 
 @overload
-def raise_(value: Term[Tree] | Term[tuple[Tree, ...]] | Tree, /) -> Rule: ...
+def raise_(value: Term[Tree] | Term[tuple[Tree, ...]] | Tree, /) -> StoredRule: ...
 @overload
 def raise_(value: Term[Symbol] | Symbol, /) -> Raised: ...
 @overload
 def raise_(value: Term[Node] | Node, /) -> Loc[Tree]: ...
 @overload
-def raise_(value: Term[Code[T]] | Code[T], /) -> Term[T]: ...
+def raise_(value: Term[Code[T]] | Code[T], /) -> StoredTerm[T]: ...
 @overload
 def raise_(value: Term[T], /) -> Term[T]: ...
 @overload
@@ -243,13 +326,13 @@ def raise_(value: Any, /) -> Any:
 
 
 @overload
-def unquote(value: Term[Tree] | Term[tuple[Tree, ...]] | Tree, /) -> Rule: ...
+def unquote(value: Term[Tree] | Term[tuple[Tree, ...]] | Tree, /) -> StoredRule: ...
 @overload
 def unquote(value: Term[Symbol] | Symbol, /) -> Raised: ...
 @overload
 def unquote(value: Term[Node] | Node, /) -> Loc[Tree]: ...
 @overload
-def unquote(value: Term[Code[T]] | Code[T], /) -> Term[T]: ...
+def unquote(value: Term[Code[T]] | Code[T], /) -> StoredTerm[T]: ...
 @overload
 def unquote(value: Term[T], /) -> Term[T]: ...
 @overload

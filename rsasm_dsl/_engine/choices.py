@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
+
+from .._values.errors import BuildError
 
 _MASK = (1 << 64) - 1
 
@@ -30,6 +32,21 @@ class Choices:
             return candidates[0] if candidates else None
         mixed = _scrambled(self._key + step * 0x9E3779B97F4A7C15 + draw * 0xD1B54A32D192ED03)
         return candidates[mixed * len(candidates) >> 64]
+
+
+class NoChoice(Choices):
+    """Refuses to pick among several candidates. `problem` is given the words for when."""
+
+    def __init__(self, problem: Callable[[str], str], remedy: str) -> None:
+        super().__init__(0)
+        self._problem, self._remedy = problem, remedy
+
+    def pick(self, step: int, draw: int, candidates: Sequence[Any]) -> Any:
+        if len(candidates) > 1:
+            raise BuildError(
+                self._problem(f"in step {step}" if step else "at the start"), self._remedy
+            )
+        return super().pick(step, draw, candidates)
 
 
 def _scrambled(number: int) -> int:

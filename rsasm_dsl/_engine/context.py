@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._background.shared_operators import EXTENDS, RIGHT_EXTEND
-from .._syntax.checking import check_rule, check_term, including, placed, refuse_monitored
-from .._syntax.code import SELF_SYMBOL, Code, Symbol, make_symbol
+from .._syntax.checking import check_stored, including, placed, refuse_monitored
+from .._syntax.code import SELF_SYMBOL, Code, Piece, Symbol, make_symbol
 from .._syntax.forms import form_of, wrapped
 from .._syntax.inference import key_sort, wrong_arity
 from .._syntax.names import part_index
 from .._syntax.namesakes import about
 from .._syntax.operator import Operator
+from .._syntax.parameters import parameters, wrong_count
 from .._syntax.quoting import as_rule
 from .._syntax.shapes import takes_tuples
 from .._syntax.signature import RULE_PATH, SIGNATURE_PATH, Signature, entry_tree
@@ -47,6 +48,7 @@ class Context:
         self.choices = choices
         self.step = step
         self.updates: list[Update] = []
+        self.contained: list[str] = []  # what each TRY has kept from failing the step
         self.reserve = store.reserve
         self.fresh: tuple[Symbol, ...] = ()  # from the NEW_FUNCs around the running rule
         self.draws = 0
@@ -172,6 +174,16 @@ class Context:
                 self.share(SIGNATURE_PLACE, RIGHT_EXTEND, (entry_tree(symbol),), rule)
                 return symbol
 
+    def opened(self, value: Value, arguments: Sequence[Value]) -> tuple[Piece, dict[int, Value]]:
+        """The body of a stored rule or term that is called, and the values of its parameters."""
+        stored = self.checked(value)
+        variables, body = parameters(stored)
+        if len(variables) != len(arguments):
+            raise wrong_count(stored, len(arguments)).to(MalformedRuleError)
+        return body, {
+            variable.value: each for variable, each in zip(variables, arguments, strict=True)
+        }
+
     def signature(self) -> Signature:
         """The symbols that a rule may use here and now."""
         signature = self.store.signature
@@ -184,10 +196,10 @@ class Context:
                 if not any(value is symbol for symbol in self.fresh):
                     self.signature().require(value)
             elif isinstance(value, Code):
-                check_term(value, self.signature())
+                check_stored(value, self.signature())
             else:
                 value = as_rule(value)
-                check_rule(value, self.signature(), is_input=self.is_input)
+                check_stored(value, self.signature(), is_input=self.is_input)
         except Fault as fault:
             built = f", which was built at {fault.source}" if fault.source else ""
             problem = f"a raised value is malformed: {placed(fault, value).problem}{built}"

@@ -2,20 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from .._background.term_operators import elements
+from .._syntax.code import Code
 from .._syntax.forms import FORMS
+from .._syntax.parameters import wrong_count
 from .._syntax.shapes import listed, target
+from .._syntax.signature import holds_newer
 from .._trees.tree import Tree
 from .._values.atoms import Value, undef
-from .._values.errors import EvaluationError, Fault, LimitError, RsasmError, details
+from .._values.errors import (
+    ClashError,
+    EvaluationError,
+    Fault,
+    LimitError,
+    MalformedRuleError,
+    RsasmError,
+    details,
+    summary,
+)
 from .._values.stack import deep
 from .._values.text import brief
+from .choices import NoChoice
 from .context import Place
+from .overlay import overlay
 from .sequencing import Rounds
-from .term_interpreter import TermInterpreter, Variables
-from .updates import Update
+from .settling import apply, settle
+from .term_interpreter import Term, TermInterpreter, Variables
+from .updates import Change, Update
+from .work import RULE_CALL
+
+T = TypeVar("T")
+
+_NO_CHOICE_AHEAD = NoChoice(
+    lambda _: "a rule within AFTER chooses among several candidates, so the term has no one value",
+    "choose outside it, as in CHOOSE(d).DO(lambda c: x << AFTER(rule(c), term)), "
+    "or look at each: SET(d, value=lambda c: AFTER(rule(c), term))",
+)
 
 
 class Interpreter(TermInterpreter):
@@ -141,20 +166,85 @@ class Interpreter(TermInterpreter):
 
     do_unquote = do_raise
 
-    def run_raised(self, value: Value, tree: Tree) -> None:
+    def do_invoke(self, tree: Tree, variables: Variables) -> None:
+        function, arguments = tree.children
+        stored = self.value(function.value.args[0], variables)
+        self.run_raised(stored, tree, [self.value(term, variables) for term in listed(arguments)])
+
+    def do_lambda(self, tree: Tree, variables: Variables) -> None:
+        raise wrong_count(tree, 0).to(MalformedRuleError)
+
+    def run_raised(self, value: Value, tree: Tree, arguments: Sequence[Value] = ()) -> None:
         if value is undef:
             raise Fault(
                 f"{brief(tree.children[0].value)} is undef, so there is no rule to raise",
                 "store a rule there first, such as quote(SKIP)",
             )
-        rule = self.checked(value)
-        self.work.enter_raised()
+        if isinstance(value, Code):
+            raise MalformedRuleError(
+                f"{brief(value)} cannot be raised to a rule: it is not a Tree",
+                "store a rule with quote(rule) or drop(rule)",
+            )
+        body, variables = self.opened(value, arguments)
+        self.work.enter_raised(RULE_CALL)
         try:
-            self.rule(rule, {})
+            self.rule(body, variables)
         except RsasmError as error:
             details(error).raised_by = tree
             raise
         self.work.leave_raised()
+
+    def do_try(self, tree: Tree, variables: Variables) -> None:
+        body, otherwise = tree.children
+        outcome = self.attempt(lambda: self._settled(body, variables)[0])
+        if isinstance(outcome, RsasmError):
+            self.contained.append(summary(outcome))
+            self.rule(otherwise, variables)
+        else:
+            self.updates += outcome
+
+    def _settled(self, rule: Tree, variables: Variables) -> tuple[list[Update], list[Change]]:
+        updates = self.updates_of(rule, variables)
+        return updates, settle(updates, self.store, self.fresh)
+
+    def attempt(self, action: Callable[[], T]) -> T | RsasmError:
+        """Its result; or its failure, after which only its choices and its work have happened."""
+        undo = self.undoing()
+        try:
+            return action()
+        except (ClashError, EvaluationError, MalformedRuleError) as error:
+            undo()
+            return error
+
+    def undoing(self) -> Callable[[], None]:
+        work, mark, contained = self.work, len(self.store.journal), len(self.contained)
+        before = self.updates, self.reserve, self.fresh, work.loops, work.raises
+
+        def undo() -> None:
+            self.store.roll_back(mark)
+            del self.contained[contained:]
+            self.updates, self.reserve, self.fresh, work.loops, work.raises = before
+
+        return undo
+
+    @deep
+    def after(self, term: Term, variables: Variables) -> Value:
+        ahead = self.engine_for_aside()(overlay(self.store), _NO_CHOICE_AHEAD, self.step)
+        ahead.work, ahead.reserve, ahead.fresh = self.work, self.reserve, self.fresh
+        ahead.is_input = True
+        changes = ahead.attempt(lambda: ahead._settled(term.args[0], variables)[1])
+        if isinstance(changes, RsasmError):
+            return undef
+        apply(changes, ahead.store)
+        value = ahead.attempt(lambda: ahead.value(term.args[1], variables))
+        if isinstance(value, RsasmError):
+            return undef
+        has_taken = ahead.reserve > self.reserve
+        return undef if has_taken and holds_newer(value, self.reserve) else value
+
+    def engine_for_aside(self) -> type[Interpreter]:
+        """What runs a rule that is no part of the step."""
+        return Interpreter
 
 
 def blamed(error: RsasmError, tree: Tree) -> RsasmError:

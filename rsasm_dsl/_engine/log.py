@@ -28,6 +28,13 @@ class AfterInputs(NamedTuple):
     reserve: int
 
 
+class Remarks(NamedTuple):
+    """What the updates of a step do not show."""
+
+    contained: Sequence[str] = ()
+    is_edit: bool = False
+
+
 def updates_in(fields: Sequence[Any]) -> list[Update]:
     return [Update._make(fields[at : at + _FIELDS]) for at in range(0, len(fields), _FIELDS)]
 
@@ -42,11 +49,14 @@ class Log:
         self.fields: list[Any] = []  # those of each update in turn
         self.marks: list[int] = []  # for each step: its end in `fields`, and the reserve
         self.inputs: dict[int, AfterInputs] = {}  # by index of step
+        self.remarks: dict[int, Remarks] = {}
 
     def append(self, taken: Transition) -> None:
         fed = [update for change in taken.inputs for update in change.updates]
         if fed or taken.draws_before:
             self.inputs[len(self)] = AfterInputs(len(fed), taken.draws_before, taken.reserve_before)
+        if taken.contained or taken.is_edit:
+            self.remarks[len(self)] = Remarks(taken.contained, taken.is_edit)
         self.fields.extend(chain(*fed, *taken.updates))
         self.marks += len(self.fields), taken.reserve
 
@@ -55,6 +65,7 @@ class Log:
         del self.marks[2 * length :]
         del self.fields[self._end(length) :]
         self.inputs.pop(length, None)
+        self.remarks.pop(length, None)
 
     def _end(self, length: int) -> int:
         return self.marks[2 * length - 2] if length else 0

@@ -12,7 +12,7 @@ from .._trees.tree import Path, Tree, subtree_at
 from .._values.atoms import Value, undef
 from .._values.sameness import Key, identical
 from .collapse import BECOMES, IN_ORDER, in_merge_order
-from .rewriting import settle
+from .settling import settle
 from .store import Store, Table
 from .updates import Update
 from .work import Work

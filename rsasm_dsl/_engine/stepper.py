@@ -10,8 +10,9 @@ from .choices import Choices
 from .compiler.policy import CompileAtOnce, CompileWhenHot, Loops
 from .interpreter import Interpreter
 from .running import Running
+from .settling import apply
 from .store import Store
-from .transition import Invariants, Transition, apply, broken_invariant, holds, transition
+from .transition import Invariants, Transition, broken_invariant, holds, transition
 
 ENGINES: dict[str, type[Interpreter]] = {
     "auto": CompileWhenHot,
@@ -36,10 +37,11 @@ class Stepper(Running):
         self.verified = -1  # the last step after which the invariants were checked
         self.reported: tuple[int, str] | None = None  # the step and text of the last one broken
 
-    def step(self, inputs: Tree | None = None) -> Transition:
+    def step(self, inputs: Tree | None = None, edit: Tree | None = None) -> Transition:
         store, number = self.store, self.steps + 1
-        taken = transition(self.engine, store, self.choices, number, inputs, self.stutter)
-        if not (taken.changed or taken.chose or inputs is not None):
+        stutter = self.stutter and edit is None
+        taken = transition(self.engine, store, self.choices, number, inputs, stutter, edit)
+        if not (taken.changed or taken.chose or inputs is not None or taken.is_edit):
             self.halted = True
             return taken
         apply(taken.changes, store)

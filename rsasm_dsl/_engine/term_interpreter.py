@@ -8,22 +8,30 @@ from typing import Any
 
 from .._background.term_operators import ADD, DECIDED_BY, IS_IN, SIZE, elements
 from .._syntax.code import PARTS_OF_SELF, SPLICES, Code, Dropped, Piece, Symbol, is_location
+from .._syntax.matching import Pattern
 from .._syntax.operator import Operator
-from .._syntax.quoting import fill
+from .._syntax.parameters import parameters, wrong_count
+from .._syntax.quoting import as_term, fill
+from .._syntax.rewrites import Rewrite, rewritten
 from .._syntax.scope import facts
-from .._syntax.shapes import split_location
+from .._syntax.shapes import rule_within, split_location
+from .._syntax.sorts import ANY, NOTHING, admits
 from .._trees.node import Node
+from .._trees.tree import Tree
 from .._values.atoms import Value, undef
 from .._values.containers import frozen_set, key_set
 from .._values.errors import EvaluationError, Fault, MalformedRuleError, RsasmError, details
-from .._values.sameness import distinct, key_of
+from .._values.sameness import distinct, identical, key_of
 from .._values.stack import deep
 from .._values.text import brief
 from .context import RULE_PLACE, SIGNATURE_PLACE, Context, Place
 from .failures import operator_fault
+from .work import TERM_CALL
 
 Variables = dict[int, Value]
 Term = Code[Any]
+
+_FIRST_ARGUMENT = {"read": 1, "keys": 1, "invoke": 1, "after": 2}  # that is read in this state
 
 
 class TermInterpreter(Context):
@@ -72,12 +80,15 @@ class TermInterpreter(Context):
         waiting = [term]
         while waiting and len(shown) < 6:
             node = waiting.pop()
-            if not isinstance(node, Code) or node.form == "quote":
+            if not isinstance(node, Code) or node.form in ("quote", "lambda"):
                 continue
-            if node.form in ("symbol", "read", "var") and facts(node).free <= variables.keys():
+            if (
+                node.form in ("symbol", "read", "var", "invoke", "after")
+                and facts(node).free <= variables.keys()
+            ):
                 with contextlib.suppress(RsasmError):  # evaluation may not have come this far
                     shown[brief(node, 60)] = brief(self.term(node, variables), 60)
-            waiting.extend(reversed(node.args[node.form in ("read", "keys") :]))
+            waiting.extend(reversed(node.args[_FIRST_ARGUMENT.get(node.form, 0) :]))
         return ", with " * bool(shown) + ", ".join(f"{a} = {b}" for a, b in shown.items())
 
     def locate(
@@ -107,7 +118,7 @@ class TermInterpreter(Context):
 
     @deep
     def _raised_place(self, location: Term) -> Place | None:
-        self.work.enter_raised()
+        self.work.enter_raised(TERM_CALL)
         place = self.locate(*split_location(self.checked(location), ()), {})
         self.work.leave_raised()
         return place
@@ -117,6 +128,9 @@ class TermInterpreter(Context):
             for value in values:
                 if value is undef:
                     return undef
+        return self._result(operator, values, term)
+
+    def _result(self, operator: Operator, values: Sequence[Value], term: Term) -> Value:
         try:
             return operator.function(*values)
         except Exception as error:
@@ -131,10 +145,43 @@ class TermInterpreter(Context):
             return value
         if isinstance(value, Symbol):
             return self.value_at((self.checked(value), self.key(value, ()), ()))
-        self.work.enter_raised()
-        result = self.value(self.checked(value), {})
+        return self.called(value, ())
+
+    def called(self, stored: Code[Any], arguments: Sequence[Value]) -> Value:
+        self.work.enter_raised(TERM_CALL)
+        result = self.value(*self.opened(stored, arguments))
         self.work.leave_raised()
         return result
+
+    def after(self, term: Term, variables: Variables) -> Value:
+        """It runs a rule, which the interpreter of rules does."""
+        raise NotImplementedError
+
+    def pattern(self, numbered: Sequence[Term], quote: Term, variables: Variables) -> Pattern:
+        return Pattern(numbered, quote.args[0], lambda term: self.term(term, variables))
+
+    def rewrite(self, rewrite: Dropped, term: Term, variables: Variables) -> Rewrite:
+        if isinstance(rewrite, Operator):
+            return lambda piece: self._by_function(rewrite, piece, term)
+        numbered, clause = parameters(rewrite)
+        quote, replacement, condition = clause.args
+        pattern = self.pattern(numbered, quote, variables)
+
+        def by_pattern(piece: Piece) -> tuple[Value] | None:
+            found = pattern.match(piece)
+            if found is None or not self.holds(condition, variables | found):
+                return None
+            return (self.term(replacement, variables | found),)
+
+        return by_pattern
+
+    def _by_function(self, operator: Operator, piece: Piece, term: Term) -> tuple[Value] | None:
+        assert operator.user_function is not None
+        (sort,) = operator.user_function.parameter_sorts(1)
+        if not admits(sort, piece) or (piece is undef and sort not in (ANY, NOTHING)):
+            return None
+        result = self._result(operator, [piece], term)
+        return None if identical(result, piece) else (result,)
 
     def keys_of(self, symbol: Any) -> Any:
         if symbol is undef:
@@ -245,6 +292,38 @@ def _raise(self: TermInterpreter, term: Term, variables: Variables) -> Value:
 
 
 @deep
+def _invoke(self: TermInterpreter, term: Term, variables: Variables) -> Value:
+    stored = self.term(term.args[0].args[0], variables)
+    arguments = [self.term(argument, variables) for argument in term.args[1:]]
+    if isinstance(stored, Operator) and stored.can_take(len(arguments)):
+        return self.apply(stored, arguments, term)
+    if isinstance(stored, Code):
+        return self.called(stored, arguments)
+    if stored is undef:
+        return undef
+    if isinstance(stored, Tree):
+        raise MalformedRuleError(
+            f"{brief(term)} stands where a term is needed, but calls a stored rule",
+            "store a term there, or keep the rule in a Var[Tree] and list the call among rules",
+        )
+    raise wrong_count(stored, len(arguments)).to(MalformedRuleError)
+
+
+@deep
+def _match(self: TermInterpreter, term: Term, variables: Variables) -> Value:
+    value = self.term(term.args[0], variables)
+    piece = rule_within(value) if isinstance(value, Tree) else as_term(value)
+    found = self.pattern(*parameters(term.args[1]), variables).match(piece)
+    return undef if found is None else tuple(found.values())
+
+
+@deep
+def _rewrite(self: TermInterpreter, term: Term, variables: Variables) -> Value:
+    rewrites = [self.rewrite(each, term, variables) for each in term.args[1:]]
+    return rewritten(self.term(term.args[0], variables), rewrites)
+
+
+@deep
 def _quantified(self: TermInterpreter, term: Term, variables: Variables) -> Value:
     variable, domain_term, body, *value = term.args
     domain, inner = self.term(domain_term, variables), dict(variables)
@@ -277,6 +356,10 @@ _FORMS: dict[str, Callable[[TermInterpreter, Term, Variables], Any]] = {
     "cond": _cond,
     "keys": _keys,
     "quote": _quote,
+    "invoke": _invoke,
+    "after": lambda self, term, variables: self.after(term, variables),
+    "trees.match": _match,
+    "trees.rewrite": _rewrite,
     **dict.fromkeys(DECIDED_BY, _connective),
     **dict.fromkeys(["read", *PARTS_OF_SELF], _read),
     **dict.fromkeys(["raise", "unquote"], _raise),

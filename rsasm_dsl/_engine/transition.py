@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._syntax.checking import check_rule, check_term
-from .._syntax.code import Code, Dropped
+from .._syntax.code import SELF_SYMBOL, Code, Dropped
 from .._syntax.scope import walk
 from .._syntax.signature import Signature, highest_fresh
 from .._trees.tree import Tree
@@ -24,7 +24,7 @@ from .._values.sameness import value_of
 from .._values.text import brief
 from .choices import Choices
 from .interpreter import Interpreter
-from .rewriting import settle
+from .settling import any_differs, apply, settle
 from .store import Store
 from .updates import Change, Update, stamp_of
 
@@ -41,10 +41,12 @@ class Transition(NamedTuple):
     reserve: int
     draws_before: int  # when the rule began, after the inputs
     reserve_before: int
+    contained: Sequence[str]
+    is_edit: bool = False
 
     def written(self) -> list[Change]:
         """What the step writes, in order. Changes of which none makes a difference are not."""
-        return self.inputs * _any_differs(self.inputs) + self.changes * self.changed
+        return self.inputs * any_differs(self.inputs) + self.changes * self.changed
 
 
 def transition(
@@ -54,8 +56,11 @@ def transition(
     step: int,
     inputs: Tree | None = None,
     stutter: bool = False,
+    edit: Tree | None = None,
 ) -> Transition:
     """Work a step out. The caller applies its changes; its inputs are in the journal already.
+
+    An `edit` is a checked rule from outside that takes the place of the machine's.
 
     Whenever a faster engine meets anything unusual, the interpreter takes the step again. So every
     error comes from the interpreter, whichever engine was asked for.
@@ -64,50 +69,52 @@ def transition(
         store.roll_back()
     context = engine(store, choices, step)
     try:
-        return _take(context, inputs, stutter)
+        return _take(context, inputs, stutter, edit)
     except Exception as error:
         store.roll_back()
         if not _worth_interpreting(context, error):
             if isinstance(error, RsasmError):
                 explain(error, store, step)
             raise
-    return transition(Interpreter, store, choices, step, inputs, stutter)
+    return transition(Interpreter, store, choices, step, inputs, stutter, edit)
 
 
 def _worth_interpreting(context: Interpreter, error: Exception) -> bool:
     return context.ran_compiled_code and not is_interruption(error)
 
 
-def _take(context: Interpreter, inputs: Tree | None, stutter: bool) -> Transition:
+def _take(
+    context: Interpreter, inputs: Tree | None, stutter: bool, edit: Tree | None
+) -> Transition:
     store = context.store
     fed = [] if inputs is None else _feed(context, inputs)
     draws, reserve, mark = context.draws, context.reserve, len(store.journal)
     try:
-        context.rule(store.self_tree.children[1], {})
+        if edit is None:
+            context.rule(store.self_tree.children[1], {})
+        else:
+            context.reserve = max(reserve, highest_fresh([edit]))
+            context.updates = _from_outside(context, edit)
         changes = settle(context.updates, store)
     except ClashError:
         if not stutter:
             raise
         store.roll_back(mark)
-        return Transition(fed, [], [], False, context.chose, reserve, draws, reserve)
-    changed = _any_differs(changes)
+        return Transition(fed, [], [], False, context.chose, reserve, draws, reserve, ())
+    changed = any_differs(changes)
     after = context.reserve if changed else reserve
-    return Transition(fed, context.updates, changes, changed, context.chose, after, draws, reserve)
-
-
-def _any_differs(changes: Sequence[Change]) -> bool:
-    for change in changes:  # noqa: SIM110 - this is on the path of every step
-        if change.differs:
-            return True
-    return False
-
-
-def apply(changes: Sequence[Change], store: Store) -> bool:
-    """Write all the changes if any of them makes a difference, and say whether one did."""
-    changed = _any_differs(changes)
-    for change in changes if changed else ():
-        store.write(change.symbol, change.key, change.new)
-    return changed
+    return Transition(
+        fed,
+        context.updates,
+        changes,
+        changed,
+        context.chose,
+        after,
+        draws,
+        reserve,
+        context.contained,
+        edit is not None,
+    )
 
 
 def _feed(context: Interpreter, inputs: Tree) -> list[Change]:
@@ -117,7 +124,10 @@ def _feed(context: Interpreter, inputs: Tree) -> list[Change]:
         if not (symbol := change.symbol)._monitored:
             raise BuildError(
                 f"an input writes {symbol}, which is not monitored",
-                f"declare {symbol} with monitored=True, or set it once with machine.start(...)",
+                "to change the rule from outside, write run.edit(...)"
+                if symbol is SELF_SYMBOL
+                else f"declare {symbol} with monitored=True, or set it once with machine.start(...)"
+                " or run.edit(...)",
                 change.updates[0].rule._source,
             )
     apply(changes, context.store)
@@ -130,6 +140,10 @@ def input_changes(context: Interpreter, rule: Tree) -> list[Change]:
         check_rule(rule, context.store.signature, is_input=True)
     except Fault as fault:
         raise fault.to(BuildError) from None
+    return settle(_from_outside(context, rule), context.store)
+
+
+def _from_outside(context: Interpreter, rule: Tree) -> list[Update]:
     context.is_input = True
     updates = context.updates_of(rule, {})
     context.is_input = False
@@ -137,7 +151,7 @@ def input_changes(context: Interpreter, rule: Tree) -> list[Change]:
         # A background function can bring a fresh value that the rule's text does not show.
         written = [part for update in updates for part in (value_of(update.key), update.value)]
         context.reserve = max(context.reserve, highest_fresh(written))
-    return settle(updates, context.store)
+    return updates
 
 
 def explain(error: RsasmError, store: Store, step: int) -> None:
@@ -187,6 +201,8 @@ def broken_invariant(
     """The error to report if the invariant does not hold, or cannot be evaluated."""
     try:
         value = evaluate(term, store, engine)
+    except BuildError:  # a mistake in the term, and no property of the state
+        raise
     except RsasmError as error:
         details(error).problem = f"in the invariant {brief(name)}, {details(error).problem}"
         return error

@@ -25,7 +25,7 @@ _ITEMS_PER_UNIT = {FrozenSet: 256, FrozenMap: 256, tuple: 512, Tree: 1_024}
 _ITEMS_PER_UNIT |= {str: 131_072, bytes: 131_072}
 _NODES_PER_UNIT = 16
 KEYS_PER_UNIT = 1_024
-_CALL = 2
+RULE_CALL, TERM_CALL = 2, 0.5
 _LARGEST_PER_UNIT = 40  # for a value that doubles, which would fill the memory first
 _DEEPEST_GROWTH = 24
 
@@ -49,12 +49,12 @@ class Work:
             self.done = 0
         self.loops += 1
 
-    def enter_raised(self) -> None:
+    def enter_raised(self, units: float) -> None:
         """The first two levels are free, so that a FORALL may make any number of calls."""
         if not self.is_counting:
             self.done = 0
         elif self.raises > 1:
-            self.add(_CALL)
+            self.add(units)
         self.raises += 1
         if self.raises > limits.RAISE_DEPTH:
             raise LimitError(
@@ -88,7 +88,7 @@ class Work:
         if self.done <= self.limit:
             return
         if self.raises > 1:
-            problem = f"stored rules or terms have recursed more than {self.limit // _CALL:,} times"
+            problem = f"stored rules or terms have recursed for longer than {self.limit:,} rounds"
             remedy = "give the recursion a case that ends it, and let it branch less"
         else:
             problem = f"WHILE has run more than {self.limit:,} rounds"

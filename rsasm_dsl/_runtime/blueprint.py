@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from .._background.shared_operators import RIGHT_EXTEND
 from .._dsl.building import refuse_leaks
 from .._dsl.declarations import Table
 from .._dsl.rules import flattened, tree_of
 from .._engine.choices import Choices
 from .._engine.interpreter import Interpreter
+from .._engine.settling import apply
 from .._engine.store import Store
-from .._engine.transition import Invariants, apply, explain, input_changes
+from .._engine.transition import Invariants, explain, input_changes
 from .._engine.updates import Change
 from .._syntax import forms
-from .._syntax.checking import extended
-from .._syntax.code import SELF_SYMBOL
+from .._syntax.checking import check_rule, extended
+from .._syntax.code import SELF_SYMBOL, constant, make_code
 from .._syntax.signature import (
     Signature,
     entry_tree,
@@ -26,6 +28,7 @@ from .._syntax.signature import (
 )
 from .._trees.tree import Tree, append_children, make_tree, replace_at
 from .._values.errors import BuildError, RsasmError
+from .._values.source import caller
 
 
 def input_rule(rules: Iterable[Any]) -> Tree:
@@ -33,6 +36,20 @@ def input_rule(rules: Iterable[Any]) -> Tree:
     for tree in trees:
         refuse_leaks(tree)
     return make_tree(forms.PAR.label, tuple(trees))
+
+
+def edit_rule(rules: Iterable[Any], signature: Signature) -> Tree:
+    """The rules, checked, after one that declares the symbols which they bring."""
+    rule = input_rule(rules)
+    symbols = mentioned_symbols([rule], signature)
+    check_rule(rule, extended(signature, symbols), is_input=True)
+    if not symbols:
+        return rule
+    entries, source = tuple([constant(entry_tree(symbol)) for symbol in symbols]), caller()
+    declaring = forms.PARTIAL.of(
+        make_code("self.signature"), RIGHT_EXTEND, (), entries, source=source
+    )
+    return forms.SEQ.of(declaring, rule, source=source)
 
 
 class Blueprint(NamedTuple):

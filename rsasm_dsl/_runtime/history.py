@@ -7,10 +7,9 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from .._engine.choices import Choices
-from .._engine.log import Log
-from .._engine.rewriting import settle
+from .._engine.log import Log, Remarks
+from .._engine.settling import apply, settle
 from .._engine.store import Store
-from .._engine.transition import apply
 from .._engine.updates import Change
 from .._syntax.signature import reachable
 from .state import Position, State
@@ -24,6 +23,7 @@ class Settled(NamedTuple):
     inputs: list[Change]
     changes: list[Change]
     changed: bool
+    remarks: Remarks
 
 
 class History:
@@ -53,6 +53,9 @@ class History:
 
     def choices(self, index: int) -> Choices:
         return self.scripts.get(index) or Choices(self.position.seed)
+
+    def remarks(self, index: int) -> Remarks:
+        return self.log.remarks.get(index, Remarks())
 
     def settled(self, index: int) -> Settled:
         if index not in self._recent:
@@ -91,7 +94,7 @@ class History:
         changes = settle(updates, store)
         if len(self._recent) >= _RECENT_STEPS:
             del self._recent[next(iter(self._recent))]
-        self._recent[index] = Settled(inputs, changes, apply(changes, store))
+        self._recent[index] = Settled(inputs, changes, apply(changes, store), self.remarks(index))
 
     def _consider_checkpoint(self, count: int, store: Store) -> None:
         fed, updates, _ = self.log[count - 1]

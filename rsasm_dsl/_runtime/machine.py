@@ -174,41 +174,60 @@ class Machine:
         seed: int | None = None,
         record: bool = False,
         engine: Engine = "auto",
+        adopt: bool = False,
     ) -> Run:
-        """A new run from a state of this machine, such as one from a trace.
+        """A new run from a state, such as one from a trace, **with the rule that the state holds**.
 
         It counts on from the state's step, and goes on as the state's own run did, unless it is
         given another `seed`. This machine's invariants are checked before its first step.
+
+        :param adopt: go on with this machine's rule and declarations instead. Its `init` runs, the
+            state's values replace what that gave, and its invariants are checked at once.
         """
         if not isinstance(state, State):
             raise Fault(
                 f"resume takes a State, not {type(state).__name__}",
                 "give run.state, or run.trace[i].state",
             )
+        position = position_of(state)
+        if seed is not None:
+            position = position._replace(seed=_whole_seed(seed))
+        if adopt:
+            from .adopting import adopted, heritage_of
+
+            start = adopted(self._blueprint, heritage_of(store_of(state), position))
+            return Run(start, record, engine).advance(0)
         for symbol in self.signature.values():
             if store_of(state).signature.get(symbol.name) != symbol:
                 fault = Fault(
                     f"this state is not one of {self.name}: it does not declare {symbol} alike",
-                    "resume it with the machine that it came from",
+                    "resume it with the machine that it came from, or take only its values, "
+                    "with adopt=True",
                 )
                 raise about_symbols(fault, symbol, store_of(state).signature.get(symbol.name))
-        position = position_of(state)
-        if seed is not None:
-            position = position._replace(seed=_whole_seed(seed))
         return Run(Snapshot(self._blueprint, store_of(state).copy(), position), record, engine)
 
     @public
     def load(
-        self, path: str | os.PathLike[str], *, record: bool = False, engine: Engine = "auto"
+        self,
+        path: str | os.PathLike[str],
+        *,
+        record: bool = False,
+        engine: Engine = "auto",
+        adopt: bool = False,
     ) -> Run:
         """The run that `Run.save` wrote, ready to go on exactly as it would have.
 
         Nothing in the file is executed or imported. A file that is damaged, or is a run of another
         machine, is a `SavedRunError`. This machine's invariants are checked before the first step.
+
+        :param adopt: take only the values and the step count, from a run of any machine, as
+            `resume` does.
         """
         from .saving.whole_run import load
 
-        return Run(load(self._blueprint, path), record, engine)
+        run = Run(load(self._blueprint, path, adopt), record, engine)
+        return run.advance(0) if adopt else run
 
     def __repr__(self) -> str:
         return f"<Machine {brief(self._blueprint.name)}>"

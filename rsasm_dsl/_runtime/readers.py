@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar, TypeVarTuple, overload
+from typing import TYPE_CHECKING, Any, TypeVar, TypeVarTuple, overload
 
 from .._dsl.binding import term_body
 from .._dsl.declarations import Func, Var, symbol_of
@@ -19,7 +19,7 @@ from .._trees.tree import Tree
 from .._values.atoms import Undef, Value, undef
 from .._values.containers import as_dict
 from .._values.entry import public
-from .._values.errors import EvaluationError, Fault
+from .._values.errors import EvaluationError, Fault, build_error
 from .._values.order import in_order
 from .._values.sameness import value_of
 from .._values.text import brief, show
@@ -56,6 +56,15 @@ class Readers:
         store = self._store
         value: T = evaluate(checked_term(term_body(term), store.signature, EvaluationError), store)
         return value
+
+    if not TYPE_CHECKING:
+
+        def __setitem__(self, term, value):
+            raise build_error(
+                f"`=` cannot assign to {term} in a {type(self).__name__}",
+                f"write run.edit({term} << value), which takes a step"
+                + ("" if hasattr(self, "edit") else ", on machine.resume(state)"),
+            )
 
     @overload
     def table(self, function: Symbol) -> dict[Any, Any]: ...

@@ -13,16 +13,16 @@ from .._dsl.binding import term_body
 from .._dsl.rules import Rules
 from .._dsl.terms import Term
 from .._engine.choices import Choices
-from .._engine.log import Log
+from .._engine.log import Log, Remarks
 from .._engine.stepper import ENGINES, Stepper
 from .._engine.store import Store
-from .._engine.transition import checked_term
+from .._engine.transition import Transition, checked_term
 from .._syntax.inference import expect_guard
 from .._values.entry import expect_one_of, public, whole_number
 from .._values.errors import BuildError, Fault, RsasmError, build_error
 from .._values.freezing import NotAValue
 from .._values.text import plural
-from .blueprint import input_rule
+from .blueprint import edit_rule, input_rule
 from .history import History, Settled
 from .progress import in_portions
 from .readers import Readers, store_of
@@ -94,7 +94,7 @@ class Run(Readers):
             raise build_error("this run is not recorded", "start it with record=True")
         return Trace(self._history, range(self.steps - self._history.position.steps))
 
-    def _stepping(self, action: Callable[[], T]) -> T:
+    def _stepping(self, action: Callable[[], T], *, verifies: bool = True) -> T:
         stepper, store = self._stepper, self._store
         lent = None if self._lent is None else self._lent()
         if lent is not None:
@@ -102,7 +102,8 @@ class Run(Readers):
         self._lent = None
         try:
             self._is_stepping = True
-            stepper.verify()
+            if verifies:
+                stepper.verify()
             return action()
         except BaseException as error:
             stepper.recover()
@@ -116,9 +117,23 @@ class Run(Readers):
     def step(self, *inputs: Rules) -> Step:
         """Take one step. `inputs` are rules that set monitored functions before it."""
         fed = input_rule(inputs) if inputs else None
-        taken = self._stepping(lambda: self._stepper.step(fed))
-        settled = Settled(taken.inputs, taken.changes, taken.changed)
-        return Step(self.steps, settled, self._history)
+        return self._step(self._stepping(lambda: self._stepper.step(fed)))
+
+    @public
+    def edit(self, *rules: Rules) -> Step:
+        """Take one step by these rules, in place of the machine's.
+
+        They may write anything, `SELF` and monitored functions included, and bring new symbols. The
+        step always counts, a clash in it is always an error, and a halted run can go on after it.
+        """
+        rule = edit_rule(rules, self._store.signature)
+        return self._step(self._stepping(lambda: self._stepper.step(edit=rule), verifies=False))
+
+    def _step(self, taken: Transition) -> Step:
+        remarks = Remarks(taken.contained, taken.is_edit)
+        return Step(
+            self.steps, Settled(taken.inputs, taken.changes, taken.changed, remarks), self._history
+        )
 
     @public
     def advance(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, final
 
@@ -16,6 +17,7 @@ from .._values.errors import build_error
 from .._values.excerpt import excerpt
 from .._values.sameness import same, value_of
 from .._values.source import Source
+from .._values.text import shorten
 from .history import History, Settled
 from .readers import as_stored_rule
 from .state import State
@@ -135,7 +137,12 @@ class Step:
         return hash(self._identity())
 
     def __repr__(self) -> str:
-        return "\n  ".join([f"step {self._number}", *step_lines(self)])
+        return "\n  ".join(
+            [
+                f"step {self._number}" + ", an edit" * self._settled.remarks.is_edit,
+                *step_lines(self),
+            ]
+        )
 
 
 def step_lines(step: Step) -> Iterator[str]:
@@ -143,6 +150,10 @@ def step_lines(step: Step) -> Iterator[str]:
         for change in changes:
             yield f"{prefix + _headline(change):<38}  {where(change.updates)}".rstrip()
             yield from (f"  {line}" for line in _diff(change))
+    for text, count in Counter(step._settled.remarks.contained).items():
+        yield f"TRY contained {shorten(text, 2 * _WIDEST_VALUE)}" + f", {count:,} times" * (
+            count > 1
+        )
     if not step._settled.changes:
         yield "no updates"
 

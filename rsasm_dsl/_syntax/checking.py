@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from .._trees.node import describe_path
@@ -11,11 +11,22 @@ from .._values.atoms import undef
 from .._values.errors import Fault
 from .._values.stack import deep
 from .._values.text import brief, show
-from .code import Code, Dropped, Piece, Symbol, constant_value, is_constant
-from .forms import FORMS, UPDATE, form_of
-from .inference import PARENTHESES, domain_sort, expect, expect_guard, fits, location_sort, sort_of
+from .code import PATTERN_FORMS, Code, Dropped, Piece, Symbol, constant_value, is_constant
+from .forms import FORMS, LAMBDA, UPDATE, form_of
+from .inference import (
+    PARENTHESES,
+    domain_sort,
+    expect,
+    expect_guard,
+    expect_stored,
+    fits,
+    location_sort,
+    sort_of,
+)
+from .matching import check_pattern
 from .namesakes import about
 from .operator import Operator
+from .parameters import parameters, wrong_count
 from .quoting import check_holes
 from .scope import Syntax, binding, facts, parts, variable_name
 from .shapes import has_shape, listed, target
@@ -35,12 +46,17 @@ def check_node(tree: Tree) -> None:
             expect_guard(leaf.value, f"the guard of {form.label.upper()}")
         elif type(leaf.value) is tuple and child.holds != "terms":
             _expect_one_term(leaf.value)
-    if form.term_lists:
+    if form.is_assignment:
         _check_update(tree) if form is UPDATE else _check_partial(tree)
         return
     for child, leaf in zip(form.children, tree.children, strict=True):
         if child.holds == "domain":
             domain_sort(leaf.value)
+        elif child.holds == "function":
+            expect_stored(leaf.value)
+        elif child.holds == "terms":
+            for term in listed(leaf):
+                sort_of(term)
         elif child.holds == "term":
             expect(leaf.value, child.sort, *child.misfit)
 
@@ -133,7 +149,9 @@ class Checker:
         try:
             check_node(tree)
             form = FORMS[tree.label]
-            if form.term_lists and not self.may_write_monitored:
+            if form is LAMBDA:
+                raise wrong_count(tree, 0)
+            if form.is_assignment and not self.may_write_monitored:
                 refuse_monitored(tree.children[0].value)
             for index, child in enumerate(tree.children):  # noqa: B007
                 if form.is_list or child.label == "rule":
@@ -156,19 +174,67 @@ class Checker:
                 signature.require(term)
         elif isinstance(term, Code) and not (signature and signature.includes(term._memo.checked)):
             if term.form == "quote":
-                self._quoted(term.args[0])
+                self._within(self._quoted, term.args[0])
+            elif term.form == "after":
+                self._within(self.tried, term.args[0])
+                self.term(term.args[1])
+            elif term.form in PATTERN_FORMS:
+                self._patterns(term)
+            elif term.form == "lambda":
+                raise wrong_count(term, 0)
+            elif term.form == "trees.clause":
+                raise Fault("a rewrite stands outside trees.rewrite")
             else:
                 for arg in term.args:
                     self.term(arg)
             if not self.may_write_monitored:
                 term._memo.checked = signature
 
-    def _quoted(self, body: Piece) -> None:
+    def stored(self, piece: Piece) -> None:
+        """Check what may have parameters."""
+        body = parameters(piece)[1]
+        if body is not piece:
+            self._within(self.stored, body)
+        elif isinstance(piece, Tree):
+            self.rule(piece)
+        else:
+            self.term(piece)
+
+    def tried(self, rule: Tree) -> None:
+        """Check a rule that may write monitored functions, and remember it if it does not."""
         try:
-            self.rule(body) if isinstance(body, Tree) else self.term(body)
-            check_holes(body)
+            self.stored(rule)
+        except Fault:
+            Checker(self.signature, may_write_monitored=True).stored(rule)
+
+    def _quoted(self, body: Piece) -> None:
+        self.stored(body)
+        check_holes(body)
+
+    def _patterns(self, term: Code[Any]) -> None:
+        self.term(term.args[0])
+        for rewrite in term.args[1:]:
+            if (
+                isinstance(rewrite, Operator)
+                and rewrite.user_function
+                and term.form != "trees.match"
+            ):
+                continue
+            variables, body = parameters(rewrite)
+            is_clause = isinstance(body, Code) and body.form == "trees.clause"
+            if is_clause == (term.form == "trees.match"):
+                raise Fault(f"{brief(rewrite)} cannot stand in {term.form}")
+            terms = body.args if is_clause else (body,)
+            check_pattern(variables, terms[0])
+            for each in terms:
+                self.term(each)
+
+    @staticmethod
+    def _within(check: Callable[[Piece], None], body: Piece) -> None:
+        try:
+            check(body)
         except Fault as fault:
-            fault.trail.clear()  # a quoted rule's nodes are not nodes of the tree around it
+            fault.trail.clear()  # its nodes are not nodes of the tree around it
             raise
 
 
@@ -185,6 +251,16 @@ def check_rule(tree: Tree, signature: Signature | None, *, is_input: bool = Fals
     facts(tree)  # refuses a rule that is too large to walk
     Checker(signature, may_write_monitored=is_input).rule(tree)
     _expect_closed(tree, may_be_building=signature is None)
+
+
+def check_stored(piece: Piece, signature: Signature | None, *, is_input: bool = False) -> None:
+    """Check a rule or a term that is to be raised, and may have parameters."""
+    facts(piece)
+    if not isinstance(piece, Tree):
+        sort_of(piece)
+    checker = Checker(signature)
+    checker.tried(piece) if is_input else checker.stored(piece)
+    _expect_closed(piece, may_be_building=signature is None)
 
 
 def check_term(term: Dropped, signature: Signature) -> None:

@@ -6,7 +6,7 @@ the term that reads it.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 from .._trees.node import Node
@@ -30,13 +30,18 @@ Piece: TypeAlias = Any
 QUANTIFIERS = frozenset({"the", "exists", "all", "sum", "set"})  # (variable, domain, *bodies)
 SPLICES = frozenset({"raise", "unquote"})
 PARTS_OF_SELF = frozenset({"part", "self.rule", "self.signature"})
-ARITIES = {
+PATTERN_FORMS = frozenset({"trees.match", "trees.rewrite"})  # (piece, *patterns or rewrites)
+BINDERS = dict.fromkeys(QUANTIFIERS, 2) | {"lambda": 1}
+"""The forms whose first argument is a variable, and where its scope starts."""
+ARITIES: dict[str, int | None] = {
     **dict.fromkeys(["self.rule", "self.signature"], 0),
     **dict.fromkeys(["keys", "part", "quote", *SPLICES], 1),
-    **dict.fromkeys(["cond", *QUANTIFIERS], 3),
+    **dict.fromkeys(["after", "lambda", "trees.match"], 2),
+    **dict.fromkeys(["cond", "trees.clause", *QUANTIFIERS], 3),
     "set": 4,
+    **dict.fromkeys(["read", "tuple", "invoke", "trees.rewrite"]),
 }
-"""Of the forms of terms that apply no operator, but for `read` and `tuple`, which have any."""
+"""Of the forms of terms that apply no operator; `None` for one argument or more."""
 LOCATIONS = frozenset({"symbol", "read"}) | SPLICES | PARTS_OF_SELF
 
 
@@ -66,6 +71,9 @@ class Code(Structure, Generic[T_co]):
         @property
         def value(self) -> Any:
             """What the form needs beside its arguments, such as the name of a part."""
+
+        def with_args(self, args: Iterable[object]) -> Any:
+            """The same term with other arguments. `_syntax/rebuilding.py` supplies it."""
 
     def __init__(self, *_: object) -> None:
         raise build_error(

@@ -34,10 +34,12 @@ FUNCTION, OPERATOR = Child("func", "function"), Child("func", "operator")
 FILTER, BODY = GUARD._replace(is_in_scope=True), RULE._replace(is_in_scope=True)
 
 Trait = Literal[
+    "assignment",  # its first child is a function, and its first list of terms the arguments
     "list",  # it has any number of rules, and no other children
     "unordered",  # their order means nothing
     "rounds",  # a rule within it sees what the earlier ones did
     "repeats",  # it runs one rule several times in parallel
+    "contains",  # it goes on after a failure within it
     "reserve",  # it takes from the reserve
     "beyond sequential",  # the paper's sequential machines cannot do what it does
 ]
@@ -66,14 +68,14 @@ class Form:
         self.children = tuple(children.values())
         self.shape = tuple([child.label for child in self.children])
         self.tokens = tuple(_tokens(notation, list(children)))
-        self.is_list = "list" in traits
+        self.is_list, self.is_assignment = "list" in traits, "assignment" in traits
         self.has_rules = self.is_list or "rule" in self.shape
         self.optional = frozenset({t.only_with for t in self.tokens if t.only_with is not None})
         indexed = list(enumerate(self.children))
         self.scope = tuple([index for index, child in indexed if child.is_in_scope])
         """For a binder, whose first child is its variable, the children that see it."""
         self.term_lists = tuple([index for index, child in indexed if child.holds == "terms"])
-        """For an assignment, the leaves that hold a tuple of terms. The first is its arguments."""
+        """The leaves that hold a tuple of terms."""
         FORMS[label] = self
 
     def of(self, *parts: Piece, source: Source | None = None) -> Tree:
@@ -115,9 +117,12 @@ _STORED = TERM._replace(
 )
 
 # fmt: off
-UPDATE = Form("update", "{location} := {value}", function=FUNCTION, arguments=TERMS, value=TERM)
+UPDATE = Form(
+    "update", "{location} := {value}", "assignment",
+    function=FUNCTION, arguments=TERMS, value=TERM,
+)
 PARTIAL = Form(
-    "partial", "{location} <<= {operator}({operands})",
+    "partial", "{location} <<= {operator}({operands})", "assignment",
     function=FUNCTION, operator=OPERATOR, arguments=TERMS, operands=TERMS,
 )
 IF = Form(
@@ -150,6 +155,9 @@ WHILE = Form(
 ASSERT = Form("assert", "ASSERT {guard}, {message}", guard=GUARD, message=TERM)
 RAISE = Form("raise", "raise({rule})", rule=_STORED)
 UNQUOTE = Form("unquote", "unquote({rule})", rule=_STORED)
+TRY = Form("try", "TRY{body}[ELSE{otherwise}]ENDTRY", "contains", body=RULE, otherwise=RULE)
+LAMBDA = Form("lambda", "LAMBDA {x} DO{body}ENDLAMBDA", x=VARIABLE, body=BODY)
+INVOKE = Form("invoke", "{stored}({arguments})", stored=FUNCTION, arguments=TERMS)
 # fmt: on
 
 NO_FORM = Form("", "")

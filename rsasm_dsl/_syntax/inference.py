@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._trees.tree import Tree
+from .._values.atoms import undef
 from .._values.errors import Fault
 from .._values.stack import deep
 from .._values.text import brief, plural
 from .code import (
     PARTS_OF_SELF,
+    PATTERN_FORMS,
     QUANTIFIERS,
     SPLICES,
     Code,
@@ -47,7 +49,7 @@ from .sorts import (
     within,
 )
 
-SYMBOL = instance_of(Symbol)
+SYMBOL, OPERATOR = instance_of(Symbol), instance_of(Operator)
 PARENTHESES = "`&`, `|` and `<<` bind tighter than a comparison"
 
 
@@ -107,11 +109,31 @@ def _infer_form(code: Code[Any]) -> Sort:
         return _quoted(args[0])
     if form in SPLICES:
         return join([_raised(member) for member in members(sort_of(args[0]))])
+    if form in ("lambda", "after"):
+        return sort_of(args[1])
+    if form in ("invoke", "trees.clause", *PATTERN_FORMS):
+        return _over_stored(form, args, [sort_of(arg) for arg in args])
     if form in PARTS_OF_SELF:
         for name in args:
             expect(name, STR, "the name of a part")
         return TREE
     return _quantified(code) if form in QUANTIFIERS else ANY
+
+
+def _over_stored(form: str, args: Sequence[Dropped], sorts: list[Sort]) -> Sort:
+    if form == "invoke":
+        expect_stored(args[0])
+        return ANY if overlaps(sorts[0], OPERATOR) else sorts[0]
+    if form == "trees.clause":
+        expect_guard(args[2], "the condition of a rewrite")
+    return TREE if (form, sorts[0]) == ("trees.rewrite", TREE) else ANY
+
+
+def expect_stored(function: Dropped) -> None:
+    if not isinstance(function, Code) or function.form not in SPLICES:
+        raise Fault(f"{brief(function)} cannot be called", "write raise_(stored)(a, b)")
+    if sort_of(function.args[0]) == SYMBOL:
+        raise Fault(f"{brief(function)} is a function", "write raise_(symbol)[a, b], with brackets")
 
 
 def _application(code: Code[Any], operator: Operator, sorts: list[Sort]) -> Sort:
@@ -234,6 +256,12 @@ def domain_sort(domain: Any) -> Sort:
 
 def key_sort(symbol: Symbol) -> Sort:
     return symbol._key_sort or (ANY if symbol.arity == 1 else Sort("tuple", (ANY,) * symbol.arity))
+
+
+def is_key(symbol: Symbol, key: Any) -> bool:
+    if key is undef or not admits(key_sort(symbol), key):
+        return False
+    return symbol.arity == 1 or not any(item is undef for item in key)
 
 
 def expect(term: Dropped, sort: Sort, role: str, remedy: str = "") -> None:

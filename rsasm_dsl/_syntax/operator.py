@@ -84,6 +84,13 @@ class Operator:
     def result(self, sorts: Sequence[Sort]) -> Sort:
         return self._result(tuple(sorts))
 
+    def can_take(self, count: int) -> bool:
+        """In a term. One that is written as a call counts its own arguments when it is checked."""
+        spelling = self.notation or self.python
+        if self.sharing is not None or (self.wants_node and count != 1):
+            return False
+        return not spelling or spelling.count("{}") == count
+
     @property
     def form(self) -> str:
         """The form of the terms that apply it."""

@@ -10,9 +10,10 @@ from .._values.atoms import Value
 from .._values.stack import deep
 from .._values.text import shorten, show, write_by_class
 from .code import QUANTIFIERS, Code, Dropped, Piece, Symbol
-from .forms import FORMS, Child, form_of
+from .forms import FORMS, LAMBDA, Child, form_of
 from .inference import may_have_sort
 from .operator import Operator
+from .parameters import parameters
 from .scope import facts, walk
 from .shapes import chained_to, has_shape, is_absent, is_skip, listed, target, unwrapped
 from .sorts import ANY, set_of
@@ -110,7 +111,7 @@ class Printer:
         if not has_shape(tree):
             self.put(show(tree))
             return
-        self.form(tree)
+        self.stored(tree) if form_of(tree) is LAMBDA else self.form(tree)
         if tree.name is not None:
             self.lines[first].pieces.append(Comment(f"  # {show(tree.name)}"))
 
@@ -149,6 +150,25 @@ class Printer:
                 self.leave(tree.children[0].value, hidden)
             else:
                 self.child(form.children[index], tree.children[index])
+
+    def stored(self, piece: Piece) -> None:
+        """All its parameters at once, though each has a node."""
+        variables, body = parameters(piece)
+        self.word("LAMBDA", "(" * isinstance(piece, Code), " ")
+        hidden: list[tuple[Code[Any], str | None]] = []
+        for variable in variables:
+            name = self.free_name(variable)
+            self.put(f", {name}" if hidden else name)
+            hidden.append((variable, self.enter(variable, name)))
+        if isinstance(piece, Code):
+            self.clause("OF", body)
+            self.put(")")
+        else:
+            self.word("DO", " ")
+            self.block([body])
+            self.start(piece, "ENDLAMBDA")
+        for variable, outer in reversed(hidden):
+            self.leave(variable, outer)
 
     def notation(self, text: str, tree: Tree) -> None:
         if text == "{rules}":
@@ -217,7 +237,13 @@ class Printer:
             self.operation(term, value, tightness)
         elif form == "var":
             self.put(self.names.get(value, term._hint or "x"))
-        elif form == "read":
+        elif form == "lambda":
+            self.stored(term)
+        elif form == "after":
+            self.dropped("AFTER", *args)
+        elif form == "trees.clause":
+            self.call("", args[:2] if args[2] is True else args)
+        elif form in ("read", "invoke"):
             self.location(args[0], args[1:])
         elif form == "tuple":
             self.call("", args, ",)" if len(args) == 1 else ")")
@@ -255,9 +281,9 @@ class Printer:
             self.term(arg, demand)
         self.put(texts[-1] + (")" if own < tightness else ""))
 
-    def dropped(self, name: str, body: Piece) -> None:
+    def dropped(self, name: str, body: Piece, *more: Dropped) -> None:
         if not isinstance(body, Tree):
-            self.call(name, [body])
+            self.call(name, [body, *more])
             return
         self.put(name + "(")
         body, owner = unwrapped(body), self.lines[-1].rule
@@ -268,6 +294,9 @@ class Printer:
             self.block([body])
             self.start(owner)
         self.quoted_in = outer
+        for term in more:
+            self.put(", ")
+            self.term(term)
         self.put(")")
 
     def quantifier(self, term: Code[Any]) -> None:

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from .._trees.node import Node
-from .._trees.tree import Tree, make_tree, with_name, with_value
+from .._trees.tree import Tree, make_tree, with_name
 from .._values.atoms import Value
 from .._values.errors import Fault
 from .._values.stack import deep
 from .._values.text import brief
-from .code import Code, Piece, constant, make_code
+from .code import Code, Dropped, Piece, constant, make_code
 from .forms import PAR
+from .parameters import inlined, invocation
 from .scope import (
     Syntax,
     binding,
-    close,
     facts,
     is_hole,
     mapped,
     parts,
-    pending_variable,
+    rebound,
     variable_name,
-    with_new_parts,
 )
 
 
@@ -68,31 +67,30 @@ def fill(body: Piece, variables: Mapping[int, Any], evaluate: Callable[[Any], An
             return node
         if depth == 1 and is_hole(node):
             return spliced(node, evaluate(hole_term(node)))
+        if depth == 1 and (call := invocation(node)) and is_hole(call[0]):
+            value = evaluate(hole_term(call[0]))
+            return _called(node, value, [visit(argument, depth, renamed) for argument in call[1]])
         if isinstance(node, Code) and node.form == "var":
             return renamed.get(node.value) or constant(variables[node.value])
         bound, depth = binding(node), depth_below(node, depth)
         if bound is None:
             return mapped(node, lambda part: visit(part, depth, renamed))
-        # Numbering the binder afresh is what keeps it from capturing a spliced variable.
-        variable = pending_variable(bound[0]._hint)
-        inside = {**renamed, bound[0].value: variable}
-        filled = [
-            visit(part, depth, inside if index in bound[1] else renamed) if index else part
-            for index, part in enumerate(parts(node))
-        ]
-        return _closed(node, variable, filled)
+        number = bound[0].value
+        return rebound(
+            node, lambda part, new: visit(part, depth, {**renamed, number: new} if new else renamed)
+        )
 
     return visit(body, 1, {})
 
 
-def _closed(binder: Syntax, variable: Code[Any], filled: list[Any]) -> Any:
-    bound = binding(binder)
-    assert bound is not None
-    final, scope = close(variable, [filled[index] for index in bound[1]])
-    for index, part in zip(bound[1], scope, strict=True):
-        filled[index] = part
-    filled[0] = final if isinstance(binder, Code) else with_value(filled[0], final)
-    return with_new_parts(binder, filled)
+def _called(call: Syntax, value: Value, arguments: Sequence[Dropped]) -> Piece:
+    """What stands for `unquote(stored)(*arguments)`."""
+    try:
+        stored = as_term(value) if isinstance(call, Code) else as_rule(value)
+        return spliced(call, inlined(stored, arguments))
+    except Fault as fault:
+        fault.source = call._source
+        raise
 
 
 def spliced(hole: Syntax, value: Value) -> Any:
@@ -106,6 +104,20 @@ def spliced(hole: Syntax, value: Value) -> Any:
     if rule._source is None:
         rule = make_tree(rule.label, rule.children, rule.value, rule.name, hole._source)
     return rule if hole.name is None else with_name(rule, hole.name)
+
+
+def evaluated_in(body: Piece) -> list[Dropped]:
+    """The terms that a quote evaluates, from left to right. The rest of it is data."""
+    found, waiting = [], [(body, 1)]
+    while waiting:
+        node, depth = waiting.pop()
+        if not facts(node).holes:
+            continue
+        if depth == 1 and is_hole(node):
+            found.append(hole_term(node))
+        else:
+            waiting += [(part, depth_below(node, depth)) for part in reversed(parts(node))]
+    return found
 
 
 def check_holes(body: Piece) -> None:

@@ -70,7 +70,12 @@ class _Replacement:
             if isinstance(old, Tree) or not is_absent(tree, index):
                 children[index] = self.in_list(child) if index in lists else self.in_tree(child)
         # An assignment holds f and its arguments apart, so f[a] is no one term there.
-        if lists and is_location(self.new) and identical(read_term(*target(tree)), old):
+        if (
+            lists
+            and form_of(tree).is_assignment
+            and is_location(self.new)
+            and identical(read_term(*target(tree)), old)
+        ):
             function, arguments = split_location(self.new, ())
             children[0] = with_value(children[0], function)
             children[lists[0]] = with_value(children[lists[0]], arguments)

@@ -17,7 +17,7 @@ from .._values.errors import LimitError
 from .._values.source import Source
 from .._values.stack import deep
 from .._values.structure import Structure
-from .code import QUANTIFIERS, Code, Piece, make_code
+from .code import BINDERS, Code, Piece, make_code
 from .forms import UNQUOTE, form_of
 from .shapes import has_shape, with_args, with_parts
 
@@ -40,7 +40,7 @@ _pending_numbers = itertools.count(-1, -1)
 
 
 def parts(node: Syntax) -> Sequence[Piece]:
-    """What stands directly below a node. Only a quote has a tree below a term."""
+    """What stands directly below a node. Only `quote` and `AFTER` have a tree below a term."""
     if isinstance(node, Code):
         return node.args
     if node.children:
@@ -69,7 +69,8 @@ def mapped(node: Syntax, change: Callable[[Any], Any]) -> Piece:
 def binding(node: Syntax) -> tuple[Code[Any], Sequence[int]] | None:
     """The variable that a node binds and the positions of the parts that see it."""
     if isinstance(node, Code):
-        return (node.args[0], range(2, len(node.args))) if node.form in QUANTIFIERS else None
+        start = BINDERS.get(node.form)
+        return None if start is None else (node.args[0], range(start, len(node.args)))
     scope = form_of(node).scope
     return (node.children[0].value, scope) if scope and has_shape(node) else None
 
@@ -160,6 +161,30 @@ def close(variable: Code[Any], scope: Sequence[Piece]) -> tuple[Code[Any], list[
     number = 1 + max([facts(part).top for part in scope])
     final = make_code("var", (), number, None, variable._hint)
     return final, [substitute(part, {variable.value: final}) for part in scope]
+
+
+def with_variable(binder: Syntax, variable: Code[Any], new_parts: Sequence[Piece]) -> Piece:
+    """A binder with another variable, and these parts after the first."""
+    first = variable if isinstance(binder, Code) else with_value(binder.children[0], variable)
+    return with_new_parts(binder, [first, *new_parts[1:]])
+
+
+def rebound(binder: Syntax, visit: Callable[[Piece, Code[Any] | None], Piece]) -> Piece:
+    """A binder with each part visited, and numbered afresh so that it captures nothing new.
+
+    `visit` is given the new variable for those parts that see it.
+    """
+    bound = binding(binder)
+    assert bound is not None
+    variable, inside = pending_variable(bound[0]._hint), bound[1]
+    visited = [
+        visit(part, variable if index in inside else None) if index else part
+        for index, part in enumerate(parts(binder))
+    ]
+    final, scope = close(variable, [visited[index] for index in inside])
+    for index, part in zip(inside, scope, strict=True):
+        visited[index] = part
+    return with_variable(binder, final, visited)
 
 
 @deep

@@ -8,7 +8,19 @@ from typing import Any
 from .._trees.tree import Tree, with_children, with_value
 from .._values.atoms import undef
 from .._values.source import Source
-from .code import Code, Dropped, Symbol, constant, constant_value, is_constant, make_code
+from .code import (
+    ARITIES,
+    BINDERS,
+    SPLICES,
+    Code,
+    Dropped,
+    Piece,
+    Symbol,
+    constant,
+    constant_value,
+    is_constant,
+    make_code,
+)
 from .forms import FORMS, NO_FORM, form_of
 from .sorts import ANY, overlaps, sequence_of
 
@@ -65,6 +77,28 @@ def has_shape(tree: Tree) -> bool:
         if child.children and child.label != "rule":
             return False
     return not form.scope or is_variable(children[0].value)
+
+
+def is_self(tree: Tree) -> bool:
+    return tree.label == "self" and [c.label for c in tree.children[:3]] == ["signature", "rule"]
+
+
+def rule_within(tree: Tree) -> Tree:
+    """The value of `SELF` stands for its rule."""
+    return tree.children[1] if is_self(tree) else tree
+
+
+def has_term_shape(form: str, args: Sequence[Piece]) -> bool:
+    """For a term that applies no operator: whether it can have these arguments."""
+    arity = ARITIES.get(form, -1)
+    if not (len(args) == arity or (arity is None and args)):
+        return False
+    rules = [index for index, arg in enumerate(args) if isinstance(arg, Tree)]
+    if rules != [0] * (form == "after") and (form, rules) != ("quote", [0]):
+        return False
+    if form == "invoke":
+        return isinstance(args[0], Code) and args[0].form in SPLICES
+    return form not in BINDERS or is_variable(args[0])
 
 
 def is_variable(term: Dropped) -> bool:
@@ -125,7 +159,7 @@ def with_args(code: Code[Any], args: Sequence[Dropped]) -> Dropped:
 def with_parts(tree: Tree, children: Sequence[Tree]) -> Tree:
     """A rule with other children, in the form in which the builders would have made it."""
     rebuilt = with_children(tree, tuple(children))
-    if not form_of(tree).term_lists:
+    if not form_of(tree).is_assignment:
         return rebuilt
     at = form_of(tree).term_lists[0]
     if len(children) <= at or (

@@ -199,6 +199,22 @@ def highest_fresh(roots: Iterable[Any]) -> int:
     return max([*numbers, highest_fresh(tops.values()) if tops else 0])
 
 
+def holds_newer(value: Value, reserve: int) -> bool:
+    """Whether it holds a value or a symbol that is still in a reserve which has given so many."""
+    for each in reachable([value]):
+        each = each.value if isinstance(each, Tree) else each  # for the entries of a signature
+        number = (
+            each.name.rpartition("$")[2] if isinstance(each, Symbol) and "$" in each.name else ""
+        )
+        if isinstance(each, Node) and holds_newer(each._top, reserve):
+            return True
+        if (isinstance(each, Fresh) and each._number > reserve) or (
+            number.isdecimal() and int(number) > reserve
+        ):
+            return True
+    return False
+
+
 def mentioned_symbols(roots: Iterable[Any], known: Signature) -> list[Symbol]:
     """The symbols within the roots that are not known yet, by name."""
     found: dict[str, Symbol] = {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._values.atoms import undef
@@ -47,6 +47,9 @@ class Tree(Structure):
         @property
         def name(self) -> str | None:
             """The name that `rule.named` gave the root, if any."""
+
+        def with_children(self, children: Iterable[Tree]) -> Tree:
+            """The same node above other children. `_syntax/rebuilding.py` supplies it."""
 
     def __init__(self, *_: object) -> None:
         raise build_error(

@@ -59,6 +59,13 @@ def details(error: RsasmError) -> Details:
     return error._details
 
 
+def summary(error: RsasmError) -> str:
+    """On one line."""
+    known = details(error)
+    where = "" if known.source is None else f"  ({known.source.brief()})"
+    return f"{type(error).__name__}: {' '.join(known.problem.split())}{where}"
+
+
 class BuildError(RsasmError, TypeError):
     """A rule, term, declaration or call is written in a way that cannot mean anything."""
 

@@ -31,6 +31,8 @@ class Memo:
     checked: Any = None
     signature: Any = None
     parts: Any = None
+    places: Any = None
+    levels: Any = None
     heat = 0
     compiled: Any = None
     loops: Any = None

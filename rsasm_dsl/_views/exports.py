@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from .._dsl.building import TermBase
+from typing import Any
+
+from .._dsl.building import TermBase, refuse_leaks
+from .._dsl.reflection import drop
 from .._dsl.rules import Rule, tree_of
 from .._exploration.exploration import Exploration, search_of
 from .._runtime.machine import Machine
@@ -10,13 +13,16 @@ from .._runtime.readers import Readers
 from .._runtime.run import Run
 from .._runtime.state import State
 from .._runtime.trace import Trace
+from .._syntax.checking import check_stored, placed
+from .._syntax.matching import alike
 from .._syntax.printing import rule_text
-from .._syntax.shapes import has_shape
+from .._syntax.shapes import has_shape, rule_within
 from .._trees.tree import Tree
 from .._values.entry import public
-from .._values.errors import Fault
+from .._values.errors import BuildError, Fault, MalformedRuleError, details
 from .._values.text import brief
 from .graphviz import tree_dot
+from .python.writer import Writer
 from .report import report
 from .state_graph import state_graph_dot
 from .tex import rule_latex
@@ -55,14 +61,39 @@ def latex(rule: Rule | Tree | Machine | Run | State, /) -> str:
     return rule_latex(_rule_tree(rule, "latex"))
 
 
+@public
+def python(rule: Rule | Tree | Machine | Run | State, /) -> str:
+    """A rule as a Python module, which declares its symbols and builds it again as `rule`.
+
+    It imports the classes and functions that the rule uses, so they must stand in a module.
+    """
+    tree = _rule_tree(rule, "python")
+    try:
+        check_stored(tree, None)
+    except Fault as fault:
+        raise placed(fault, tree).to(MalformedRuleError) from None
+    refuse_leaks(tree)
+    source, names = Writer().whole(tree), dict[str, Any]()
+    try:  # the builders know a little more of types than a raised rule is held to
+        exec(compile(source, "<the module>", "exec"), names)
+    except BuildError as error:
+        known = details(error)
+        raise Fault(f"the builders would refuse this rule: {known.problem}", known.remedy) from None
+    if not alike(drop(names["rule"]), tree):
+        raise Fault(
+            "a value in this rule comes out different when it is written as Python",
+            "a record's constructor must keep the fields that it is given",
+        )
+    return source
+
+
 def _rule_tree(rule: object, function: str) -> Tree:
     tree = _tree_within(rule)
     if tree is None:
         raise Fault(
             f"{function} takes a rule, not {_kind(rule)}", "give a Rule, machine.rule or run.rule"
         )
-    if tree.label == "self" and [child.label for child in tree.children] == ["signature", "rule"]:
-        tree = tree.children[1]
+    tree = rule_within(tree)
     if not has_shape(tree):
         raise Fault(f"the tree {brief(tree, 60)} is not a rule", "draw it with views.dot(tree)")
     return tree

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar
 
 from .._engine.choices import Choices
 from .._engine.interpreter import Interpreter
-from .._engine.rewriting import settle
+from .._engine.settling import apply, settle
 from .._engine.store import Store
 from .._engine.term_interpreter import Variables
-from .._engine.transition import apply
 from .._runtime.history import History
 from .._syntax.code import Dropped
 from .._syntax.forms import form_of
@@ -19,6 +18,8 @@ from .._syntax.shapes import unwrapped
 from .._trees.tree import Tree
 from .._values.errors import ClashError, RsasmError
 from .weave import Block
+
+T = TypeVar("T")
 
 _EFFORT_OF_A_RULE = 3  # that of a term is 1
 
@@ -37,6 +38,8 @@ class Firing:
     def rows(self, index: int, root: Block) -> set[int] | None:
         """The rows that fired, or `None` if an impure background function now fails the step."""
         history = self.history
+        if history.remarks(index).is_edit:
+            return set()
         fed, updates, _ = history.log[index]
         store = history.seek(index)
         apply(settle(fed, store), store)
@@ -96,6 +99,22 @@ class _Watcher(Interpreter):
         self.visit = outer
         if visit.has_fired and not outer.has_fired:
             self._fire(outer, ())
+
+    def attempt(self, action: Callable[[], T]) -> T | RsasmError:
+        visit, before, self.fired = self.visit, self.fired, set()
+        has_fired = visit.has_fired
+        outcome = super().attempt(action)
+        if isinstance(outcome, RsasmError):  # nothing in it has fired after all
+            self.visit, visit.has_fired, self.fired, self.took_first = (
+                visit,
+                has_fired,
+                before,
+                False,
+            )
+        else:
+            before |= self.fired
+            self.fired = before
+        return outcome
 
     def _child_index(self, visit: _Visit, child: Tree) -> int:
         """Which of a rule's rules this is. Where one tree stands twice, the order tells."""

@@ -10,7 +10,7 @@ from typing import Any
 
 from .._dsl.declarations import symbol_of
 from .._dsl.rules import Rule, Rules, flattened
-from .._engine.choices import Choices
+from .._engine.choices import NoChoice
 from .._engine.stepper import Stepper
 from .._runtime.blueprint import input_rule
 from .._runtime.machine import Declaration, Machine, blueprint_of
@@ -171,24 +171,15 @@ def _in_both(action: Callable[[Any], Any], pair: Sequence[Any]) -> list[Any]:
     return results
 
 
-class _NoChoice(Choices):
-    def __init__(self, machine: Machine) -> None:
-        super().__init__(0)
-        self._name = machine.name
-
-    def pick(self, step: int, draw: int, candidates: Sequence[Any]) -> Any:
-        if len(candidates) > 1:
-            when = f"in step {step}" if step else "at the start"
-            raise BuildError(
-                f"{brief(self._name)} chooses among several candidates {when}, "
-                "so one run does not show its behaviour",
-                "use explore for a machine with CHOOSE",
-            )
-        return super().pick(step, draw, candidates)
-
-
 def _start(machine: Machine, given: Rules) -> Stepper:
-    blueprint, choices = blueprint_of(machine), _NoChoice(machine)
+    blueprint = blueprint_of(machine)
+    choices = NoChoice(
+        lambda when: (
+            f"{brief(machine.name)} chooses among several candidates {when}, "
+            "so one run does not show its behaviour"
+        ),
+        "use explore for a machine with CHOOSE",
+    )
     store = blueprint.initial_store(input_rule([given]), choices)
     stepper = Stepper(store, 0, blueprint.invariants, choices, True, "auto")
     stepper.verify()

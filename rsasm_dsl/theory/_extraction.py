@@ -12,12 +12,13 @@ from .._dsl.differences import call
 from .._dsl.rules import Rule, tree_of
 from .._dsl.terms import Term
 from .._syntax import forms
-from .._syntax.checking import check_rule, placed
-from .._syntax.code import QUANTIFIERS, Code, Dropped, Piece, constant, make_code
+from .._syntax.checking import check_stored, placed
+from .._syntax.code import PATTERN_FORMS, QUANTIFIERS, Code, Dropped, constant, make_code
 from .._syntax.forms import form_of
-from .._syntax.quoting import depth_below, hole_term
-from .._syntax.scope import facts, is_hole, parts, substitute
-from .._syntax.shapes import listed, read_term, target, tuple_term, with_args
+from .._syntax.parameters import invocation
+from .._syntax.quoting import evaluated_in
+from .._syntax.scope import facts, substitute
+from .._syntax.shapes import listed, read_term, rule_within, target, tuple_term, with_args
 from .._trees.tree import Tree, make_tree
 from .._values.entry import public
 from .._values.errors import Fault, MalformedRuleError
@@ -41,15 +42,10 @@ def beta(syntax: Tree | Code[Any] | Rule | Term[Any], /) -> tuple[Any, ...]:
         return (code_of(value) if isinstance(value, Term) else freeze(value),)
     rule = rule_within(value)
     try:
-        check_rule(rule, None)
+        check_stored(rule, None)
     except Fault as fault:
         raise placed(fault, rule).to(MalformedRuleError) from None
     return tuple(extracted(rule))
-
-
-def rule_within(tree: Tree) -> Tree:
-    labels = [tree.label, *[child.label for child in tree.children[:3]]]
-    return tree.children[1] if labels == ["self", "signature", "rule"] else tree
 
 
 def extracted(rule: Tree) -> list[Any]:
@@ -65,8 +61,11 @@ def _extract(tree: Tree, bindings: Bindings, found: list[Any]) -> None:
         term = _substituted(children[1].value, bindings)
         _add_closed(term, found)
         _extract(children[2], {**bindings, children[0].value.value: term}, found)
-    elif form.term_lists:
+    elif form.is_assignment:
         for term in _assignment_terms(tree):
+            _add_closed(_substituted(term, bindings), found)
+    elif (invoked := invocation(tree)) is not None:
+        for term in (*invoked[0].args, *invoked[1]):
             _add_closed(_substituted(term, bindings), found)
     else:
         scope = form.scope
@@ -100,9 +99,9 @@ def _substituted(term: Dropped, bindings: Bindings) -> Any:
         inner = _without(bindings, variable)
         bodies = [_substituted(body, inner) for body in bodies]
         return with_args(term, [variable, _substituted(domain, bindings), *bodies])
-    if term.form != "quote":
+    if term.form not in ("quote", "after", *PATTERN_FORMS):
         return with_args(term, [_substituted(arg, bindings) for arg in term.args])
-    # A quote takes in the value of a variable, where substitution would put the term itself.
+    # These take in the value of a variable, where substitution would put the term itself.
     numbers = sorted(facts(term).free)
     holders = [call(LEAF, "value", bindings.get(n, make_code("var", (), n))) for n in numbers]
     return make_code(
@@ -127,24 +126,12 @@ def direct_subterms(term: Dropped) -> list[Any]:
     if not isinstance(term, Code):
         return []
     if term.form == "quote":
-        holes: list[Any] = []
-        _add_holes(term.args[0], 1, holes)
-        return holes
-    if term.form in ("read", "keys"):
+        return evaluated_in(term.args[0])
+    if term.form in PATTERN_FORMS or term.form == "after":  # the witness watches what these read
+        return [term.args[0]] * (term.form != "after")
+    if term.form in ("read", "keys", "invoke"):
         return [*term.args[0].args, *term.args[1:]]
     return list(term.args)
-
-
-@deep
-def _add_holes(node: Piece, depth: int, found: list[Any]) -> None:
-    """The terms that a quote evaluates. The rest of it is data."""
-    if not facts(node).holes:
-        return
-    if depth == 1 and is_hole(node):
-        found.append(hole_term(node))
-        return
-    for part in parts(node):
-        _add_holes(part, depth_below(node, depth), found)
 
 
 @deep

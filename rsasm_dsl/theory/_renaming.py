@@ -42,7 +42,13 @@ _LABELLING = {
     tree_operators.LABEL_HEDGE: 0,
     tree_operators.LABEL_CONTEXT: 0,
 }
-_NAME_AT: dict[Any, int] = {FIELD: 1, KEYWORD: 0, tree_operators.NAMED: 1, **_LABELLING}
+_NAME_AT: dict[Any, int] = {
+    FIELD: 1,
+    KEYWORD: 0,
+    tree_operators.NAMED: 1,
+    tree_operators.NAMING: 1,
+    **_LABELLING,
+}
 """Which argument of an operator is a label or a name, and so no atom."""
 
 

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 from .._dsl.rules import block
 from .._engine.choices import Choices
 from .._engine.interpreter import Interpreter
-from .._engine.rewriting import settle
+from .._engine.settling import apply, settle
 from .._engine.store import Store
-from .._engine.transition import apply
 from .._engine.updates import Update
 from .._runtime.machine import Machine
 from .._runtime.readers import store_of

@@ -15,6 +15,7 @@ from .._dsl.rules import rule_of
 from .._runtime.machine import Machine, blueprint_of, machine_of
 from .._runtime.readers import store_of
 from .._runtime.run import Run, snapshot_of
+from .._runtime.trace import recording_of
 from .._syntax import forms
 from .._syntax.code import SELF_SYMBOL, Code, Symbol, constant, make_code
 from .._syntax.forms import SKIP, wrapped
@@ -90,6 +91,8 @@ def _recorded_steps(runs: Sequence[Any]) -> list[list[Sample]]:
     for run in runs:
         if not isinstance(run, Run):
             raise Fault(f"{shorten(repr(run))} is not a Run", "give machine.run(record=True)")
+        if any(remarks.is_edit for remarks in recording_of(run.trace)[0].log.remarks.values()):
+            raise Fault("a run that was edited does not show its machine's behaviour")
         if store_of(run.trace.initial).self_tree != store_of(runs[0].trace.initial).self_tree:
             raise Fault(
                 "the runs do not start with the same rule and signature",

@@ -22,7 +22,7 @@ from .._values.sameness import Same, identical
 from .._values.stack import deep
 from ._arguments import own_store, terms_of
 from ._extraction import direct_subterms, distinct, typed
-from ._witness import FAILS, critical_terms, values_of
+from ._witness import FAILS, WATCHED_TERMS, critical_terms, values_of
 
 FIXED = (True, False, undef)
 """No isomorphism moves these, so they count as terms of every witness."""
@@ -75,7 +75,7 @@ def _fixed_among(terms: Sequence[Dropped]) -> set[Any]:
     @deep
     def is_fixed(term: Dropped) -> bool:
         if isinstance(term, Code) and term not in known:
-            reads = is_location(term) or term.form == "keys"
+            reads = is_location(term) or term.form in ("keys", *WATCHED_TERMS)
             known[term] = not reads and False not in [is_fixed(t) for t in direct_subterms(term)]
         return not isinstance(term, Code) or known[term]
 

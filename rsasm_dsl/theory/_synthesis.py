@@ -79,7 +79,7 @@ def without_self(terms: Sequence[Dropped], store: Store) -> list[Any]:
 
     @deep
     def fixed(term: Dropped) -> Any:
-        if not isinstance(term, Code) or term.form in ("quote", "const"):
+        if not isinstance(term, Code) or term.form in ("quote", "const", "after"):
             return term
         if term not in done:
             is_part = term.form in PARTS_OF_SELF and all(map(is_constant, term.args))

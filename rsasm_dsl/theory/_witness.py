@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, Final, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Final, NamedTuple, TypeVar
 
 from .._dsl.reflection import SELF
 from .._engine.choices import Choices
@@ -16,10 +16,10 @@ from .._engine.work import Work
 from .._runtime.run import Run
 from .._runtime.state import State
 from .._syntax.checking import check_rule, check_term
-from .._syntax.code import Code, Dropped, Symbol, constant, make_code
-from .._syntax.forms import form_of
+from .._syntax.code import PATTERN_FORMS, Code, Dropped, Symbol, constant, make_code
+from .._syntax.forms import INVOKE, form_of
 from .._syntax.printing import rule_summary
-from .._syntax.shapes import read_term
+from .._syntax.shapes import read_term, rule_within
 from .._syntax.signature import highest_fresh
 from .._trees.node import Node
 from .._trees.tree import Tree
@@ -29,11 +29,13 @@ from .._values.entry import public
 from .._values.errors import Fault, RsasmError
 from .._values.sameness import Key, identical, value_of
 from ._arguments import own_store, terms_of
-from ._extraction import extracted, rule_within, typed, with_subterms
+from ._extraction import extracted, typed, with_subterms
 
 FAILS: Final[Any] = object()
 """In place of the value of a term that has none, such as a division by zero behind a guard."""
 
+WATCHED_TERMS = frozenset({"after", "invoke", *PATTERN_FORMS})
+T = TypeVar("T")
 _ALL_KEYS: Final[Any] = object()
 
 
@@ -189,10 +191,27 @@ class _Watcher(Interpreter):
 
     def rule(self, tree: Tree, variables: Variables) -> None:
         # What is read below these depends on values that no closed term of the rule stands for.
-        is_opaque = not form_of(tree).traits.isdisjoint({"rounds", "reserve"})
+        is_opaque = not form_of(tree).traits.isdisjoint({"rounds", "reserve", "contains"})
+        is_opaque = is_opaque or form_of(tree) is INVOKE
         self.opaque_depth += is_opaque
         super().rule(tree, variables)
         self.opaque_depth -= is_opaque
+
+    def term(self, term: Dropped, variables: Variables) -> Any:
+        is_opaque = isinstance(term, Code) and term.form in WATCHED_TERMS
+        self.opaque_depth += is_opaque
+        value = super().term(term, variables)
+        self.opaque_depth -= is_opaque
+        return value
+
+    value = term
+
+    def attempt(self, action: Callable[[], T]) -> T | RsasmError:
+        depth = self.opaque_depth
+        try:
+            return super().attempt(action)
+        finally:
+            self.opaque_depth = depth
 
     def checked(self, value: Value) -> Any:
         value = super().checked(value)

@@ -18,8 +18,11 @@ from rsasm_dsl import (
     Tree,
     Var,
     background,
+    cond,
     drop,
     op,
+    quote,
+    raise_,
     trees,
 )
 
@@ -52,6 +55,9 @@ stored = Var[Tree]("stored", init=drop(SKIP))
 formula = Var[Code[int]]("formula", init=drop(INTS[0] + 1))
 newest = Var[Symbol]("newest", init=drop(loose))
 doc = Var[Tree]("doc", init=trees.label_hedge("doc", trees.leaf("a", 1), trees.leaf("b", 2)))
+setter = Var[Tree]("setter", init=drop(lambda k, v: dense[k % 4] << v))
+triangle = Var[Code[int]]("triangle", init=0)
+RECURSION = triangle << quote(lambda n: cond(n > 0, n + raise_(triangle)(n - 1), dense[0]))
 PARTS = ("left", "right")
 
 

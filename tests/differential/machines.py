@@ -4,6 +4,7 @@ import random
 from fractions import Fraction
 
 from rsasm_dsl import (
+    AFTER,
     ALL,
     ASSERT,
     CHOOSE,
@@ -20,6 +21,7 @@ from rsasm_dsl import (
     SKIP,
     SUM,
     THE,
+    TRY,
     WHILE,
     BuildError,
     Machine,
@@ -42,6 +44,7 @@ from .declarations import (
     LOOKALIKES,
     MODES,
     PARTS,
+    RECURSION,
     Ack,
     Colour,
     Down,
@@ -84,6 +87,7 @@ from .declarations import (
     reals,
     seen,
     sensor,
+    setter,
     shift,
     sign,
     sparse,
@@ -92,6 +96,7 @@ from .declarations import (
     tick,
     token,
     total,
+    triangle,
     word,
 )
 
@@ -106,6 +111,7 @@ class Generator:
         self.risk = self.pick([0, 0, 0.01, 0.05, 0.2])
         self.reflects = self.pick([0, 0, 0.1, 0.3])
         self.tunes = self.pick([0, 0, 0.15])
+        self.tries = self.pick([0, 0.1, 0.3])
         self.confuses = self.pick([0, 0.1, 0.5])
         self.prefers_sharing = self.pick([0.1, 0.4, 0.9])
         self.bound, self.holes, self.in_while = [], None, False
@@ -150,6 +156,8 @@ class Generator:
                     lambda: self.number(0) ** (self.number(0) % 3 - 1),
                 ]
             )()
+        if depth > 0 and self.chance(self.tries / 3):
+            return self.pick([self.ahead, self.called])()
         if self.chance(self.confuses / 3):
             telling = [sign(total), sign(gauge), spelling(mail), spelling(loose.keys()), level]
             return self.pick([*telling, spelling(message), spelling(index), size(inbox.keys())]) % 5
@@ -256,6 +264,55 @@ class Generator:
         return self.pick(
             [constant, constant, self.fraction(), self.record(), level, new_box(self.record())]
         )
+
+    def ahead(self):
+        rule = self.pick(
+            [
+                self.assignment,
+                lambda: [sensor << 2, self.rule(0)],
+                lambda: IMPORT(lambda v: anything << v),
+            ]
+        )()
+        text = str(PAR(rule))
+        if "CHOOSE" in text or "raise(" in text:  # it might choose, which is refused
+            rule = INTS[0] << 12 // tick
+        value = AFTER(rule, self.pick([self.number(1), spelling(anything)]))
+        return cond(value == undef, 3, value) if self.chance(0.8) else value
+
+    def called(self):
+        argument = self.number(0)
+        return self.pick(
+            [
+                lambda: raise_(triangle)(argument % 4),
+                lambda: raise_(self.quoted(lambda: lambda n: n + self.number(0)))(argument),
+                lambda: size(trees.places(stored)) + size(trees.reads(formula)),
+                lambda: cond(trees.match(formula, lambda t: quote(unquote(t) + 1)) == undef, 0, 1),
+            ]
+        )()
+
+    def trying(self, inner):
+        """Rules that go through the tools for reflection, and often fail."""
+        failing = [ASSERT(tick % 3 != 0), INTS[0] << 12 // (tick % 2), [pc << 1, pc << 2], SKIP]
+
+        def swap(a, b):
+            return quote(unquote(a) + unquote(b)), quote(unquote(b) - unquote(a))
+
+        def mutate(place):
+            return TRY(formula << trees.put(formula, place, self.pick([drop(tick), 0, "a"])))
+
+        return self.pick(
+            [
+                lambda: TRY(inner(), self.pick(failing)),
+                lambda: TRY(SEQ(self.apart(inner), PAR(self.pick(failing)))).ELSE(inner()),
+                lambda: TRY(inner()).ELSE(TRY(inner(), self.pick(failing))),
+                lambda: TRY(raise_(setter)(*[self.number(0)] * self.pick([1, 2, 2]))),
+                lambda: raise_(setter)(self.small(), self.number(1)),
+                lambda: setter << self.quoted(lambda: lambda k, v: sparse[k] << v + self.number(0)),
+                lambda: stored << quote(unquote(setter)(tick % 2, INTS[1])),
+                lambda: formula << trees.simplify(trees.rewrite(formula, swap)),
+                lambda: CHOOSE(trees.places(formula)).DO(mutate),
+            ]
+        )()
 
     def node(self):
         return raise_(trees.children(trees.root(doc))[self.small() % 2])
@@ -483,6 +540,9 @@ class Generator:
         def inner():
             return self.rule(depth - 1)
 
+        if self.chance(self.tries):
+            return PAR(self.trying(inner))
+
         return self.pick(
             [
                 self.assignment,
@@ -521,7 +581,7 @@ class Generator:
             else {}
         )
         declared = [tick, sensor, gauge, token, maybe, anything, *INTS]
-        return Machine(rules, signature=declared, invariants=invariants)
+        return Machine(rules, signature=declared, invariants=invariants, init=RECURSION)
 
 
 def build(seed, steps=None, **options):

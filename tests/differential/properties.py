@@ -8,6 +8,7 @@ import contextlib
 
 from rsasm_dsl import SELF, SEQ, SKIP, InvariantError, Machine, RsasmError, explore
 
+from .declarations import RECURSION
 from .machines import build
 
 STEPS, MOST_STATES, MOST_SEEDS = 3, 150, 20_000
@@ -42,7 +43,7 @@ def a_search_holds_every_run(seed):
 
 
 def without_invariants(machine):
-    return Machine(machine.rule, signature=machine.signature)
+    return Machine(machine.rule, signature=machine.signature, init=RECURSION)
 
 
 def failure(action):

@@ -113,7 +113,7 @@ def test_a_wrapper_is_another_function(engine):
     with pytest.raises(BuildError, match="argument 1 of add must be int"):
         background(doubled)("a", y)
     with pytest.raises(BuildError, match="add is a function or class, not a value"):
-        drop(doubled)
+        _ = x << doubled
 
 
 @background

@@ -77,7 +77,7 @@ def test_a_round_counts_more_as_a_value_grows(name, engine):
 def test_recursion_that_branches_is_bounded(engine):
     machine = Machine(raise_(stored), init=branching, max_work=1_000)
     assert machine.run(x << 8, max_steps=1, engine=engine)[y] == 256
-    with pytest.raises(LimitError, match="recursed more than 500 times"):
+    with pytest.raises(LimitError, match="recursed for longer than 1,000 rounds"):
         machine.run(x << 60, engine=engine)
     assert not explore(machine, x << 60).complete
 
@@ -87,7 +87,7 @@ def test_a_term_that_branches_is_bounded_wherever_it_is_read():
     given = [a << drop(raise_(b) + raise_(b)) for a, b in itertools.pairwise(links)]
     state = Machine(SKIP, max_work=100).start(given, links[-1] << 1).state
     assert state[raise_(links[-5])] == 16
-    with pytest.raises(LimitError, match="recursed more than 50 times"):
+    with pytest.raises(LimitError, match="recursed for longer than 100 rounds"):
         state[raise_(links[0])]
 
 

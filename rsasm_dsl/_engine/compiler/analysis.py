@@ -172,7 +172,7 @@ class Analysis:
             return Effects({}, set())
         if isinstance(item, Branches):
             bodies = [*[rules for _, rules in item.arms], item.otherwise]
-        elif form_of(item).term_lists:
+        elif form_of(item).is_assignment:
             return Effects(_own_writes(item), {form_of(item)})
         else:
             bodies = [[item.children[index]] for index in form_of(item).rule_positions(item)]

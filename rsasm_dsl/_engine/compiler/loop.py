@@ -65,7 +65,7 @@ class LoopEmitter(SlotEmitter):
         self._touched: dict[Symbol, str] | None = None  # and the keys that it has written
         self._tables: dict[Symbol, str] = {}
         self._slots: dict[Symbol, Slot] = {}
-        self._open_loops = 0
+        self._open_loops, self._is_in_step = 0, False
 
     def variable_read(self, symbol: Symbol) -> Expression:
         if symbol is SELF_SYMBOL and self.tuning.parts:
@@ -108,6 +108,8 @@ class LoopEmitter(SlotEmitter):
             self.program.line(
                 f"store.put({self.constant(symbol)}, (), {self.variable_read(symbol).text})"
             )
+        taken = "taken" if forms.IMPORT in self.effects.forms and self._is_in_step else "reserve"
+        self.program.line(f"cx.reserve = {taken}")  # an AFTER may take from it
         return super().interpreted(term)
 
     def call_users(self, function: Callable[..., Any], arguments: Sequence[str]) -> str:
@@ -184,7 +186,7 @@ class LoopEmitter(SlotEmitter):
         """Told before any code is emitted, so that a step is not half evaluated in vain."""
         if not isinstance(item, Tree):
             return isinstance(item, Branches)
-        if form_of(item).term_lists:
+        if form_of(item).is_assignment:
             return has_plain_target(item)
         return hasattr(self, f"do_{item.label}")
 
@@ -211,7 +213,7 @@ class LoopEmitter(SlotEmitter):
         direct = {
             item.children[0].value: item
             for item in items
-            if isinstance(item, Tree) and form_of(item).term_lists
+            if isinstance(item, Tree) and form_of(item).is_assignment
         }
         slots: dict[Symbol, Slot] = {}
         for symbol, writes in self.analysis.effects(items).writes.items():
@@ -349,6 +351,7 @@ class LoopEmitter(SlotEmitter):
             program.include(["draws, chose = 0, False"] * (forms.CHOOSE in used))
             program.include(["taken = reserve"] * (forms.IMPORT in used))
             program.include(["updates = []"] * goal.records)
+            self._is_in_step = True
             self.finish([self.tuning.rule], {})
         names = {symbol: self.variable_read(symbol).text for symbol in self._written}
         save = self.constant(functools.partial(_save, names, self.tuning))

@@ -7,16 +7,18 @@ in the rule, and go when the node goes.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+import sys
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..._syntax.code import Code, Dropped, Piece
+from ..._syntax.forms import INVOKE, form_of
 from ..._syntax.scope import facts
 from ..._syntax.signature import Signature
 from ..._trees.tree import Tree
 from ..._values.atoms import Value
 from ..._values.entry import is_interruption
-from ..._values.errors import LimitError
+from ..._values.errors import LimitError, RsasmError
 from ..._values.stack import deep
 from ..interpreter import Interpreter
 from ..running import Running
@@ -25,6 +27,9 @@ from ..term_interpreter import Variables
 if TYPE_CHECKING:
     from .loop import Loop
 
+T = TypeVar("T")
+
+_NEVER = sys.maxsize
 _NODES_PER_RUN = 16  # a large rule seldom runs all of itself, so it must run more often to pay
 _LARGEST_FRAGMENT = 100_000  # nodes; a larger rule is compiled in parts
 _MOST_LOOPS_PER_RULE = 4
@@ -57,8 +62,36 @@ class CompileWhenHot(Interpreter):
                 return memo.compiled(self, variables)
         return self.term(term, variables)
 
-    def run_raised(self, value: Value, tree: Tree) -> None:
-        super().run_raised(value, tree)
+    def attempt(self, action: Callable[[], T]) -> T | RsasmError:
+        """Only the interpreter may say that something has failed, so it has the last word."""
+        if self.runs_before_fragment == _NEVER:
+            return super().attempt(action)
+        undo, before = self.undoing(), (self.draws, self.chose, self.work.done)
+        had_run, self.ran_compiled_code = self.ran_compiled_code, False
+        try:
+            outcome = super().attempt(action)
+            if not (self.ran_compiled_code and isinstance(outcome, RsasmError)):
+                return outcome
+        except Exception as error:
+            if not self.ran_compiled_code or is_interruption(error):
+                raise
+            undo()
+        finally:
+            self.ran_compiled_code |= had_run
+        self.draws, self.chose, self.work.done = before
+        self.runs_before_fragment = _NEVER
+        try:
+            return super().attempt(action)
+        finally:
+            del self.runs_before_fragment
+
+    def engine_for_aside(self) -> type[Interpreter]:
+        return Interpreter if self.runs_before_fragment == _NEVER else type(self)
+
+    def run_raised(self, value: Value, tree: Tree, arguments: Sequence[Value] = ()) -> None:
+        super().run_raised(value, tree, arguments)
+        if form_of(tree) is INVOKE:
+            return
         seen = tree._memo.raised = tree._memo.raised or {}
         # Only the outermost: remembered rules that remember others would form a chain without end.
         if len(seen) < _MOST_RAISED_RULES and isinstance(value, Tree) and not self.work.raises:

@@ -13,6 +13,7 @@ from ..._background.keywords import KEYWORD_SORT
 from ..._syntax.code import QUANTIFIERS, Code, Dropped, Piece, Symbol, constant
 from ..._syntax.inference import key_sort, sum_sort
 from ..._syntax.operator import Operator
+from ..._syntax.parameters import invocation
 from ..._syntax.quoting import hole_term, spliced
 from ..._syntax.scope import binding, facts, is_hole, parts, with_new_parts
 from ..._syntax.sorts import (
@@ -455,8 +456,8 @@ class TermEmitter:
             text = self.call(spliced, self.constant(node), self.term(hole_term(node)).text)
         elif isinstance(node, Code) and node.form == "var":
             text = self.call(constant, self.variables[node.value].text)
-        elif binding(node) or (isinstance(node, Code) and node.form == "quote"):
-            raise Unsupported  # these renumber variables and count quotes, which `fill` does
+        elif binding(node) or invocation(node) or (isinstance(node, Code) and node.form == "quote"):
+            raise Unsupported  # `fill` renumbers variables, inlines calls and counts quotes
         else:
             filled = ", ".join([self._filled(part) for part in parts(node)])
             text = self.call(with_new_parts, self.constant(node), f"[{filled}]")

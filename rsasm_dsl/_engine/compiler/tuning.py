@@ -131,7 +131,7 @@ class _Variant:
 def _functions(node: Piece) -> Sequence[Any]:
     if isinstance(node, Tree):
         return [node.value] * (node.label == "func")
-    return node.args[:1] if node.form in ("read", "keys") else ()
+    return node.args[:1] if node.form in ("read", "keys", "invoke") else ()
 
 
 def _are_identical(old: tuple[Any, ...], new: tuple[Any, ...]) -> bool:

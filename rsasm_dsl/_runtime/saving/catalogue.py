@@ -70,6 +70,10 @@ class Catalogue:
                 self._note(thing)
                 waiting.extend(reversed(_mentions(thing)))
 
+    def forget_the_rule(self) -> None:
+        """For a file with another rule, in which namesakes may have had other positions."""
+        self._in_rule = {}
+
     def _note(self, thing: Any) -> None:
         is_own_operator = isinstance(thing, Operator) and thing.user_function is not None
         if (is_own_operator or isinstance(thing, type)) and thing not in self._positions:
@@ -98,7 +102,8 @@ class Catalogue:
         if not alike:
             raise Fault(
                 f"it uses the {what}, which this machine does not know",
-                "load it with the machine that saved it, or add that to Machine(signature=[...])",
+                "load it with the machine that saved it, or add that to Machine(signature=[...]); "
+                "to take only its values, write load(path, adopt=True)",
             )
         if len(alike) != count and position >= self._in_rule.get((kind, name), 0):
             raise of_another_machine(

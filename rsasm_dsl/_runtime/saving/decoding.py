@@ -39,15 +39,15 @@ class Decoder:
         self._extents: dict[int, tuple[int, int]] = {}  # a container's depth and unshared size
         self._unfrozen: set[int] = set()  # what only the fields of a record may hold
         for row in rows:
-            self._built.append(self._row(row))
+            self._built.append(self.row(row))
 
     def value(self, field: Any) -> Any:
-        value = self._field(field)
+        value = self.field(field)
         if not are_values([value]) or (type(field) is list and field[0] in self._unfrozen):
             raise Damaged(f"row {field[0]} is used as a value, and is none")
         return value
 
-    def _field(self, field: Any) -> Any:
+    def field(self, field: Any) -> Any:
         kind = type(field)
         if kind is list and len(field) == 1 and type(field[0]) is int:
             if 0 <= field[0] < len(self._built):
@@ -59,10 +59,10 @@ class Decoder:
             return undef
         raise Damaged(f"{brief(field, 60)} is neither a plain field nor a reference to a row")
 
-    def _row(self, row: Any) -> Any:
+    def row(self, row: Any) -> Any:
         if type(row) is not list or not row or type(row[0]) is not str:
             raise Damaged(f"row {len(self._built)} does not start with its kind")
-        kind, fields = row[0], [self._field(field) for field in row[1:]]
+        kind, fields = row[0], [self.field(field) for field in row[1:]]
         below = [field[0] for field in row if type(field) is list]
         if kind in _CONTAINERS:
             self._measure(below)

@@ -18,5 +18,6 @@ class Damaged(Fault):
 def of_another_machine(problem: str) -> Fault:
     return Fault(
         f"it is a run of another machine: {problem}",
-        "load it with the machine that saved it, as that machine was then",
+        "load it with the machine that saved it, as that machine was then; or take only its "
+        "values, with load(path, adopt=True)",
     )

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from typing import Any, TypeGuard, TypeVar
 
 from ..._syntax.code import (
-    ARITIES,
-    QUANTIFIERS,
     SELF_SYMBOL,
     Code,
     Symbol,
@@ -15,9 +13,9 @@ from ..._syntax.code import (
     make_code,
     make_symbol,
 )
-from ..._syntax.inference import key_sort
+from ..._syntax.inference import is_key
 from ..._syntax.operator import Operator
-from ..._syntax.shapes import is_variable
+from ..._syntax.shapes import has_term_shape
 from ..._syntax.sorts import Sort, admits, instance_of, union
 from ..._trees.node import Node, node_at
 from ..._trees.tree import Tree, make_tree
@@ -43,19 +41,13 @@ def are_values(fields: Sequence[Any]) -> bool:
     return not any(isinstance(field, (Source, Stamp, Sort, type)) for field in fields)
 
 
-def is_key(symbol: Symbol, key: Any) -> bool:
-    if key is undef or not admits(key_sort(symbol), key):
-        return False
-    return symbol.arity == 1 or not any(item is undef for item in key)
-
-
 def syntax_from(kind: str, fields: list[Any]) -> Any:
     """What a row stands for; `None` if it is ill formed."""
     if kind in ("tree", "leaf"):
         return _tree(kind, fields)
     match kind, *fields:
         case ("apply", Source() | Undef() as line, Operator() as operator, *args):
-            if _can_apply(operator, len(args)) and _are_terms(args):
+            if operator.can_take(len(args)) and _are_terms(args):
                 return make_code(operator.form, tuple(args), operator, _optional(line))
         case ("term", Source() | Undef() as line, str(form), *args) if _has_form(form, args):
             return make_code(form, tuple(args), undef, _optional(line))
@@ -104,22 +96,8 @@ def _are_terms(args: list[Any]) -> bool:
     return are_values(args) and all(isinstance(a, Code) or constant(a) is a for a in args)
 
 
-def _can_apply(operator: Operator, count: int) -> bool:
-    """Operators that are not spelt out here count their own arguments when a term is checked."""
-    spelling = operator.notation or operator.python
-    if operator.sharing is not None or (operator.wants_node and count != 1):
-        return False
-    return not spelling or spelling.count("{}") == count
-
-
 def _has_form(form: str, args: list[Any]) -> bool:
-    if form in ("read", "tuple"):
-        return bool(args) and _are_terms(args)
-    if ARITIES.get(form) != len(args):
-        return False
-    if form == "quote" and isinstance(args[0], Tree):
-        return True
-    return _are_terms(args) and (form not in QUANTIFIERS or is_variable(args[0]))
+    return has_term_shape(form, args) and _are_terms([a for a in args if not isinstance(a, Tree)])
 
 
 def _symbol(declaration: list[Any], line: Source | None) -> Symbol | None:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..._engine.store import Store, location_text
 from ..._syntax.checking import check_rule, check_self, placed
 from ..._syntax.code import SELF_SYMBOL
+from ..._syntax.inference import is_key
 from ..._syntax.rule_diff import diff_lines
 from ..._syntax.signature import Signature, declaration_text
 from ..._syntax.sorts import admits
@@ -20,6 +21,7 @@ from ..._values.errors import Fault, LimitError, details
 from ..._values.order import in_order
 from ..._values.sameness import Key, value_of
 from ..._values.text import brief, shorten
+from ..adopting import adopted
 from ..blueprint import Blueprint
 from ..snapshot import Snapshot
 from ..state import Position
@@ -29,8 +31,9 @@ from .document import document_text, parse_document
 from .encoding import Encoder
 from .errors import Damaged, SavedRunError, of_another_machine
 from .files import write_atomically
+from .heritage import HeritageDecoder
 from .older_files import declare_homes, merges_nans
-from .syntax_rows import is_count, is_key
+from .syntax_rows import is_count
 
 
 def save(snapshot: Snapshot, path: Any) -> None:
@@ -48,12 +51,13 @@ def file_content(snapshot: Snapshot) -> bytes:
     return content
 
 
-def load(machine: Blueprint, path: Any) -> Snapshot:
+def load(machine: Blueprint, path: Any, adopt: bool) -> Snapshot:
     name = _file_name(path)
     with open(name, "rb") as file:
         content = file.read()
     with _explained(f"cannot load {name}"):
-        return _decode(machine, _catalogue(machine), parse_document(content))
+        decode = _adopt if adopt else _decode
+        return decode(machine, _catalogue(machine), parse_document(content))
 
 
 def _file_name(path: Any) -> str:
@@ -124,21 +128,39 @@ _MEMBERS: dict[str, tuple[str, Any]] = {
 }
 
 
-def _decode(machine: Blueprint, catalogue: Catalogue, document: dict[str, Any]) -> Snapshot:
+def _expect_lists(document: dict[str, Any]) -> None:
     for name, kind in ("machine", str), ("locations", list), ("rows", list):
         if type(document.get(name)) is not kind:
             raise Damaged(f'its "{name}" is missing, or is not a {kind.__name__}')
+
+
+def _members(decoder: Decoder, document: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    found = {name: decoder.value(document.get(name)) for name in names}
+    for name, value in found.items():
+        wanted, fits = _MEMBERS[name]
+        if not fits(value):
+            raise Damaged(f'its "{name}" is missing, or is not {wanted}')
+    if found["reserve"] < decoder.highest_fresh:
+        raise Damaged(f"it holds ${brief(decoder.highest_fresh)}, which is still in its reserve")
+    found["position"] = Position(found["steps"], found["seed"], found["on_clash"] == "stutter")
+    return found
+
+
+def _adopt(machine: Blueprint, catalogue: Catalogue, document: dict[str, Any]) -> Snapshot:
+    _expect_lists(document)
+    decoder = HeritageDecoder(catalogue, machine.signature, document["rows"])
+    found = _members(decoder, document, ["steps", "seed", "on_clash", "reserve"])
+    return adopted(machine, decoder.heritage(document, found["position"], found["reserve"]))
+
+
+def _decode(machine: Blueprint, catalogue: Catalogue, document: dict[str, Any]) -> Snapshot:
+    _expect_lists(document)
     if json.dumps(document["machine"]) != json.dumps(machine.name):
         raise of_another_machine(
             f"that one is named {brief(document['machine'])}, and this one {brief(machine.name)}"
         )
     decoder = Decoder(catalogue, machine.signature, document["rows"])
-    found = {name: decoder.value(document.get(name)) for name in _MEMBERS}
-    for name, (wanted, fits) in _MEMBERS.items():
-        if not fits(found[name]):
-            raise Damaged(f'its "{name}" is missing, or is not {wanted}')
-    if found["reserve"] < decoder.highest_fresh:
-        raise Damaged(f"it holds ${brief(decoder.highest_fresh)}, which is still in its reserve")
+    found = _members(decoder, document, _MEMBERS)
     store = Store.holding(found["self"], found["reserve"])
     with _well_formed("SELF", found["self"]):
         check_self(found["self"], Signature.of([SELF_SYMBOL]))
@@ -147,9 +169,10 @@ def _decode(machine: Blueprint, catalogue: Catalogue, document: dict[str, Any]) 
         check_rule(found["initial_rule"], store.signature)
     _expect_same_machine(machine, store.signature, found["initial_rule"])
     _fill(store, decoder, document["locations"])
-    position = Position(found["steps"], found["seed"], found["on_clash"] == "stutter")
     broken = None if found["broken"] is undef else found["broken"]
-    return Snapshot(machine, store, position, found["halted"], broken, found["initial_rule"])
+    return Snapshot(
+        machine, store, found["position"], found["halted"], broken, found["initial_rule"]
+    )
 
 
 @contextlib.contextmanager

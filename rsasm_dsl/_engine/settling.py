@@ -1,4 +1,4 @@
-"""Keeps SELF well formed, at the cost of what a step changed in it."""
+"""From updates to the next state. It keeps SELF well formed, at the cost of what changed in it."""
 
 from __future__ import annotations
 
@@ -35,6 +35,21 @@ def settle(updates: Sequence[Update], store: Store, fresh: Sequence[Symbol] = ()
             if not is_valid:
                 _check_whole(change.old, change.new, change.updates, fresh)
     return changes
+
+
+def any_differs(changes: Sequence[Change]) -> bool:
+    for change in changes:  # noqa: SIM110 - this is on the path of every step
+        if change.differs:
+            return True
+    return False
+
+
+def apply(changes: Sequence[Change], store: Store) -> bool:
+    """Write all the changes if any of them makes a difference, and say whether one did."""
+    changed = any_differs(changes)
+    for change in changes if changed else ():
+        store.write(change.symbol, change.key, change.new)
+    return changed
 
 
 def _check_edits(old: Tree, new: Tree, updates: Sequence[Update], fresh: Sequence[Symbol]) -> bool:

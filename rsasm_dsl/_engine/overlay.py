@@ -1,0 +1,64 @@
+"""A store that reads another and keeps its own writes, at the cost of those writes alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, MutableMapping
+from typing import Any
+
+from .._values.atoms import Value
+from .._values.sameness import Key, key_in
+from .store import ABSENT, Store, Table
+
+_UNTOUCHED = object()
+
+
+def overlay(base: Store) -> Store:
+    store = Store({}, base.reserve, base.max_work)
+    store.tables = _Tables(base.tables)
+    return store
+
+
+class _Tables(dict[str, Any]):
+    def __init__(self, base: dict[str, Table]) -> None:
+        self._base = base
+
+    def __missing__(self, name: str) -> _Table:
+        table = self[name] = _Table(self._base[name])
+        return table
+
+
+class _Table(MutableMapping[Key, Value]):
+    def __init__(self, base: Table) -> None:
+        self._base = base
+        self._own: Table = {}  # with ABSENT for an entry that is removed
+        self._added = 0
+
+    def get(self, key: Key, default: Value = None) -> Value:
+        value = self._own.get(key, _UNTOUCHED)
+        if value is _UNTOUCHED:
+            return self._base.get(key, default)
+        return default if value is ABSENT else value
+
+    def __getitem__(self, key: Key) -> Value:
+        value = self.get(key, ABSENT)
+        if value is ABSENT:
+            raise KeyError(key)
+        return value
+
+    def __setitem__(self, key: Key, value: Value) -> None:
+        if key not in self:
+            self._added += 1
+            self._own.pop(key, None)
+        elif key not in self._own:
+            key = key_in(self._base, key)
+        self._own[key] = value
+
+    def __delitem__(self, key: Key) -> None:
+        self._added, self._own[key] = self._added - 1, ABSENT
+
+    def __iter__(self) -> Iterator[Key]:
+        yield from (key for key in self._base if key not in self._own)
+        yield from (key for key, value in self._own.items() if value is not ABSENT)
+
+    def __len__(self) -> int:
+        return len(self._base) + self._added
