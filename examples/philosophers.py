@@ -22,9 +22,11 @@ from rsasm_dsl import (
     drop,
     explore,
     op,
+    quote,
     raise_,
     trees,
     undef,
+    unquote,
 )
 
 program = Func[int, Tree]("program")  # undef once the agent is done
@@ -42,8 +44,8 @@ def philosopher(me: int, first: str, second: str) -> Tree:
 
 
 def is_ready(agent: Term[int]) -> Term[bool]:
-    """The value of the guard, which is the first child of the program's `if` node."""
-    guard: Term[Code[bool]] = trees.value(trees.children(program[agent])[0])
+    parts = trees.match(program[agent], lambda c, rule: quote(IF(unquote(c)).THEN(unquote(rule))))
+    guard: Term[Code[bool]] = parts[0]
     return raise_(guard)
 
 

@@ -1,53 +1,38 @@
-"""A machine that instruments its own rule, to count how often each assignment fires.
+"""A machine that instruments a program, to count how often each assignment fires.
 
-Its first step finds the assignments among the nodes of the program, and puts a counter beside each.
-The nodes are disjoint sublocations of `self`, so all these updates merge in one step. The program,
+Its first step replaces its rule by the program, with a counter beside each assignment. The program,
 here the Collatz iteration, is written with no thought of this. A count is a change of state, so the
 run halts only when no assignment fires.
 """
 
 from rsasm_dsl import (
-    FORALL,
     IF,
-    LET,
-    PAR,
     SELF,
     Func,
     Machine,
-    Node,
     Rule,
-    Term,
     Tree,
     Var,
+    background,
+    const,
+    drop,
     op,
-    quote,
     raise_,
     trees,
 )
 
-instrumented = Var[bool]("instrumented", init=False)
 fired = Func[Tree, int]("fired", default=0)  # equal assignments share a counter
 
 
-def with_counter(assignment: Term[Tree]) -> Term[Tree]:
-    # The quote captures the variable by value, so the new rule holds the tree as a constant.
-    return trees.label_hedge("par", assignment, quote(fired[assignment] << op.add(1)))
-
-
-def add_counter(node: Term[Node]) -> Rule:
-    return LET(trees.subtree(node)).IN(lambda assignment: raise_(node) << with_counter(assignment))
+@background
+def with_counter(rule: Tree) -> Tree:
+    is_assignment = rule.label in ("update", "partial")
+    return trees.label_hedge("par", rule, drop(fired[rule] << op.add(1))) if is_assignment else rule
 
 
 def profiled(program: Rule) -> Machine:
-    instrument = (
-        FORALL(trees.nodes(SELF.part("program")))
-        .WHERE(lambda node: trees.label(node).is_in({"update", "partial"}))
-        .DO(add_counter)
-    )
-    return Machine(
-        IF(instrumented).THEN(PAR(program).named("program")).ELSE(instrument, instrumented << True),
-        name="profiler",
-    )
+    instrument = SELF.rule << trees.rewrite(const(drop(program)), with_counter)
+    return Machine(instrument, signature=[fired], name="profiler")
 
 
 n = Var[int]("n", init=27)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Sequence
 from types import FunctionType, MethodType
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Never, overload
 
 from .._syntax import forms
 from .._syntax.checking import check_stored, placed
@@ -198,6 +198,8 @@ def drop(thing: Var[Any] | SelfLocation | Func[*tuple[Any, ...]], /) -> Symbol: 
 @overload
 def drop(thing: Term[T], /) -> Code[T]: ...
 @overload
+def drop(thing: Callable[..., Never], /) -> Any: ...
+@overload
 def drop(thing: Callable[..., Rule | Sequence[Rules]], /) -> Tree: ...
 @overload
 def drop(thing: Callable[..., Term[T]], /) -> Code[T]: ...
@@ -224,6 +226,8 @@ def quote(thing: Term[T], /) -> Term[Code[T]]: ...
 def quote(thing: Func[*tuple[Any, ...]], /) -> Term[Symbol]: ...
 @overload
 def quote(thing: list[Rule] | tuple[Rules, ...], /) -> Term[Tree]: ...
+@overload
+def quote(thing: Callable[..., Never], /) -> Term[Any]: ...
 @overload
 def quote(thing: Callable[..., Rule | Sequence[Rules]], /) -> Term[Tree]: ...
 @overload
@@ -302,6 +306,9 @@ class Nullary(Var[Any]):
         return function_of(self._code).given(mapping)
 
 
+# Only the untyped parameter of a stored lambda or a pattern fits `Never`.
+@overload
+def raise_(value: Never, /) -> Any: ...
 @overload
 def raise_(value: Term[Tree] | Term[tuple[Tree, ...]] | Tree, /) -> StoredRule: ...
 @overload
@@ -325,6 +332,8 @@ def raise_(value: Any, /) -> Any:
     return _raised("raise", value)
 
 
+@overload
+def unquote(value: Never, /) -> Any: ...
 @overload
 def unquote(value: Term[Tree] | Term[tuple[Tree, ...]] | Tree, /) -> StoredRule: ...
 @overload

@@ -64,7 +64,11 @@ class _Simplifier(Checker):
             self._checked[id(tree)] = tree
 
     def term(self, term: Dropped) -> None:
-        if isinstance(term, Code) and id(term) not in self._checked:
+        if (
+            isinstance(term, Code)
+            and not isinstance(term, Symbol)
+            and id(term) not in self._checked
+        ):
             sort_of(term)
             super().term(term)
             self._checked[id(term)] = term

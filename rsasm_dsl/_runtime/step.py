@@ -137,12 +137,8 @@ class Step:
         return hash(self._identity())
 
     def __repr__(self) -> str:
-        return "\n  ".join(
-            [
-                f"step {self._number}" + ", an edit" * self._settled.remarks.is_edit,
-                *step_lines(self),
-            ]
-        )
+        title = f"step {self._number}" + (", an edit" if self._settled.remarks.is_edit else "")
+        return "\n  ".join([title, *step_lines(self)])
 
 
 def step_lines(step: Step) -> Iterator[str]:
@@ -151,9 +147,8 @@ def step_lines(step: Step) -> Iterator[str]:
             yield f"{prefix + _headline(change):<38}  {where(change.updates)}".rstrip()
             yield from (f"  {line}" for line in _diff(change))
     for text, count in Counter(step._settled.remarks.contained).items():
-        yield f"TRY contained {shorten(text, 2 * _WIDEST_VALUE)}" + f", {count:,} times" * (
-            count > 1
-        )
+        times = f", {count:,} times" if count > 1 else ""
+        yield f"TRY contained {shorten(text, 2 * _WIDEST_VALUE)}{times}"
     if not step._settled.changes:
         yield "no updates"
 

@@ -52,7 +52,8 @@ class Code(Structure, Generic[T_co]):
     `Code("+", (Symbol("x"), 1))`. A constant is its own dropped term, so it has no `Code`.
     """
 
-    __slots__ = ("_hint", "_source", "args", "form", "value")
+    if not TYPE_CHECKING:  # as in Tree
+        __slots__ = ("_hint", "_source", "args", "form", "value")
     __match_args__: tuple[str, ...] = ("form", "args", "value")
 
     _source: Source | None
@@ -124,17 +125,18 @@ class Symbol(Code[Any]):
     Two symbols are equal when their declarations are. It matches as `Symbol(name, arity)`.
     """
 
-    __slots__ = (
-        "_default",
-        "_has_plain_keys",
-        "_key_sort",
-        "_key_types",
-        "_monitored",
-        "_sort",
-        "_value_types",
-        "arity",
-        "name",
-    )
+    if not TYPE_CHECKING:
+        __slots__ = (
+            "_default",
+            "_has_plain_keys",
+            "_key_sort",
+            "_key_types",
+            "_monitored",
+            "_sort",
+            "_value_types",
+            "arity",
+            "name",
+        )
     __match_args__ = ("name", "arity")
 
     _default: object  # a Var's `init` is the default of its one location

@@ -24,7 +24,8 @@ class Tree(Structure):
     and value. It prints in the paper's notation, and matches as `Tree(label, children, value)`.
     """
 
-    __slots__ = ("_source", "_stamp", "children", "label", "name", "value")
+    if not TYPE_CHECKING:  # pyright would take the properties below for the slots' values
+        __slots__ = ("_source", "_stamp", "children", "label", "name", "value")
     __match_args__ = ("label", "children", "value")
 
     _source: Source | None

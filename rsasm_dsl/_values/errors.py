@@ -63,7 +63,7 @@ def summary(error: RsasmError) -> str:
     """On one line."""
     known = details(error)
     where = "" if known.source is None else f"  ({known.source.brief()})"
-    return f"{type(error).__name__}: {' '.join(known.problem.split())}{where}"
+    return f"{type(error).__name__}: {'; '.join(map(str.strip, known.problem.splitlines()))}{where}"
 
 
 class BuildError(RsasmError, TypeError):

@@ -13,6 +13,12 @@ FOLDER = Path(__file__).parents[2] / "examples"
 EXPECTED = {
     "controller": ("complete: no broken invariant, failed assertion, clash or error", "pump = 2"),
     "euclid": ("gcd: 21, after 3 steps", "a = 21"),
+    "evolution": (
+        "rule = y << (x + 1) * (x + 1 + (x + 2))",
+        "winner = (x + 1) * (x + 1 + (x + 2))",
+    ),
+    "load_balancer": ("12 jobs a step: queues {0: 4, 1: 4, 2: 4}, 32 shed so far", "queue(0) = 2"),
+    "optimiser": ("specialised: 10! = 3628800, after 13 steps", 'cell("result") = 3628800'),
     "life": (". # # # . .", "alive(3, 3) = True"),
     "natural_join": ("new symbol J$1: object, object, object -> object", "result = J$1"),
     "new_function": ("the shared update gives the same signature: True", "done = True"),
