@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from .._engine.log import Remarks
 from .._engine.updates import Change
 from .._runtime.authorship import node_writers
 from .._runtime.step import where
@@ -14,6 +15,7 @@ from .._syntax.rule_diff import added_symbols
 from .._syntax.signature import RULE_PATH, declaration_text
 from .._trees.tree import Tree
 from .._values.excerpt import excerpt
+from .._values.text import shorten
 from .firing import Firing, OutOfEffort
 from .outline import Runs
 from .timelines import Pool, Timelines
@@ -45,6 +47,7 @@ class _Collector:
         self.row_sets: Pool[tuple[int, ...]] = Pool()
         self.fired = [-1]  # for each step, the number of its set of rows
         self.fired_size = 0
+        self.remarks: dict[int, int] = {}  # for some steps, the number of a text
 
     def collect(self) -> dict[str, Any]:
         self._rewrite(self.first.self_tree, 0, "")
@@ -55,6 +58,7 @@ class _Collector:
             steps += 1
             self._find_fired(index, steps)
             settled = self.history.settled(index)
+            self._remark(settled.remarks, steps)
             for prefix, changes in ("input ", settled.inputs), ("", settled.changes):
                 for change in changes:
                     if change.differs:
@@ -66,6 +70,14 @@ class _Collector:
                 f"are left out, to keep this file small. For them, report trace[{steps}:].",
             )
         return self._as_data(steps)
+
+    def _remark(self, remarks: Remarks, step: int) -> None:
+        said = ["an edit, in place of the rule"] * remarks.is_edit
+        said += [f"TRY contained {shorten(text, 160)}" for text in remarks.contained[:1]]
+        said += [f"and {len(remarks.contained) - 1:,} more"] * (len(remarks.contained) > 1)
+        if said:
+            self.remarks[step] = self.texts.number(", ".join(said))
+            self.fired_size += 12 + len(said[-1])
 
     def _record(self, change: Change, step: int, prefix: str) -> None:
         if change.symbol is SELF_SYMBOL:
@@ -131,6 +143,7 @@ class _Collector:
             "ruleEnds": steps + 1 if self.rule_ends is None else self.rule_ends,
             "rewrites": self.rewrites,
             "fired": self.fired,
+            "remarks": self.remarks,
             "rowSets": self.row_sets.items(),
         }
 

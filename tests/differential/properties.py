@@ -10,6 +10,7 @@ from rsasm_dsl import SELF, SEQ, SKIP, InvariantError, Machine, RsasmError, expl
 
 from .declarations import RECURSION
 from .machines import build
+from .reflection import REFLECTION
 
 STEPS, MOST_STATES, MOST_SEEDS = 3, 150, 20_000
 
@@ -104,4 +105,5 @@ PROPERTIES = [
     a_search_holds_every_run,
     every_counterexample_replays,
     a_seq_round_one_update_changes_nothing,
+    *REFLECTION,
 ]

@@ -31,6 +31,7 @@ from rsasm_dsl import (
     raise_,
     trees,
     unquote,
+    views,
 )
 
 from ..support import anything, f, leaf, node, p, stages, stored, u, x, y
@@ -92,6 +93,20 @@ def test_a_large_rule_builds_prints_compares_and_pickles(name):
     assert sys.getrecursionlimit() == limit
 
 
+@pytest.mark.parametrize("name", LARGE)
+@pytest.mark.slow
+def test_a_large_rule_is_taken_apart_and_written_as_python(name):
+    rule, names = drop(LARGE[name](const(7) + 0)), {}
+    last = trees.places(rule)[-1]
+    assert trees.put(rule, last, trees.get(rule, last)) == rule
+    assert drop(x) in trees.writes(rule) or name == "quote"
+    shorter = trees.rewrite(rule, lambda a: (quote(unquote(a) + 0), a))
+    for each in shorter, trees.simplify(rule):
+        assert Machine(raise_(each)).run()[x] == 7
+    exec(views.python(rule), names)
+    assert drop(names["rule"]) == rule
+
+
 @pytest.fixture(scope="module", params=LARGE)
 def installer(request):
     return SELF.rule << quote(LARGE[request.param](unquote(y + 7)))
@@ -113,6 +128,14 @@ def wide():
 def test_a_par_of_100_000_prints_compares_and_pickles(wide):
     assert str(wide).count("\n") == 100_001
     assert pickle.loads(pickle.dumps(drop(wide))) == drop(wide)
+
+
+@pytest.mark.slow
+def test_a_par_of_100_000_is_taken_apart(wide):
+    assert len(trees.places(drop(wide))) == 300_001
+    changed = trees.simplify(trees.rewrite(drop(wide), lambda: (quote(999), quote(const(9) * 2))))
+    assert trees.get(changed, 300_000 - 1) == 18
+    assert changed.children[0] is drop(wide).children[0]
 
 
 @pytest.mark.slow

@@ -12,7 +12,7 @@ from ..._values.errors import Fault
 from ..._values.text import brief
 from .errors import Damaged
 
-FORMAT, VERSION = "rsasm-run", 1
+FORMAT, VERSION = "rsasm-run", 2
 
 _DEEPEST = 32  # version 1 needs 4
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)

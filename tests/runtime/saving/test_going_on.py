@@ -19,7 +19,7 @@ from rsasm_dsl import (
     op,
     quote,
 )
-from tests.fixtures import workshop
+from tests.fixtures import laboratory, workshop
 
 from .support import FIXTURE, ROOT, box, counter, reloaded, x
 
@@ -42,11 +42,18 @@ def test_a_file_of_version_1_loads(engine):
     assert list(run.signature)[-2:] == ["bin$14", "bin$16"]
 
 
+def test_a_file_of_version_2_loads(engine):
+    run = laboratory.machine.load(FIXTURE.with_name("laboratory-v2.json"), engine=engine)
+    assert run.state == laboratory.machine.run(max_steps=3).state
+    assert (run.advance()[laboratory.total], run.steps) == (2, 6)
+    assert "raise(add)(4, 1)" in str(run.rule)
+
+
 def test_saving_what_was_loaded_gives_the_same_bytes(path):
     workshop.machine.load(FIXTURE).save(path)
     # Sets within records are frozen like any other, and all NaNs are one.
     wanted = FIXTURE.read_text().replace('["frozenset",', '["set",').replace("math.nan", "nan")
-    assert path.read_text() == wanted
+    assert path.read_text() == wanted.replace('"version": 1', '"version": 2')
 
 
 def test_the_file_is_the_same_under_any_hash_seed(tmp_path):

@@ -14,6 +14,7 @@ from rsasm_dsl import (
     SELF,
     SEQ,
     SKIP,
+    TRY,
     WHILE,
     Func,
     Machine,
@@ -28,7 +29,7 @@ from rsasm_dsl import (
     unquote,
 )
 
-from .reading import fired, go, rule
+from .reading import fired, go, rule, texts
 
 n = Var[int]("n", init=0)
 x = Var[int]("x", init=0)
@@ -192,3 +193,14 @@ def test_a_rule_that_changes_at_each_of_10000_steps(show):
     assert shown < 100
     page.click("#rule .fold")
     assert len(rule(page)) == shown + 300
+
+
+def test_a_contained_failure_and_an_edit_are_said_and_do_not_fire(show):
+    run = Machine(TRY(x << 1, hit[0] << 1 // n).ELSE(x << 2)).run(max_steps=1, record=True)
+    run.edit(n << 1)
+    page = show(run, "#1")
+    assert [line for line in fired(page) if ":=" in line] == ["x := 2"]
+    assert "TRY contained EvaluationError: 1 // n fails" in texts(page, "#rule-status")[0]
+    go(page, 2)
+    assert fired(page) == []
+    assert texts(page, "#rule-status")[0].endswith("an edit, in place of the rule")
