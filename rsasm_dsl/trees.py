@@ -418,14 +418,14 @@ def put(piece: _T, place: int, new: Term[object]) -> Term[_T]: ...
 def put(piece: _T, place: int, new: object) -> _T: ...
 @public
 def put(piece: Any, place: Any, new: Any) -> Any:
-    """The piece with `new` at that one place. Its free variables are bound where it lands."""
+    """The piece with `new` at that one place. A free variable goes to the binder of its name."""
     return apply(_operators.PUT, piece, place, new)
 
 
 @overload
 def match(piece: Term[object], pattern: Callable[..., object]) -> Term[tuple[Any, ...]]: ...
 @overload
-def match(piece: object, pattern: Callable[..., object]) -> tuple[Any, ...] | Undef: ...
+def match(piece: object, pattern: Callable[..., object]) -> Any: ...  # `is` cannot narrow to undef
 @public
 def match(piece: Any, pattern: Any) -> Any:
     """The values of the pattern's parameters that make its quote equal the piece, or `undef`.

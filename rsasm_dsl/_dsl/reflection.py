@@ -73,8 +73,10 @@ class Raised(Loc[Any]):
         return self._as_rule().named(name)
 
     @public
-    def __call__(self, *arguments: object) -> Any:
+    def __call__(self, *arguments: object, **keywords: Never) -> Any:
         """Call the stored rule or term that it raises, with the values of these arguments."""
+        if keywords:
+            raise Fault("a stored rule or term takes no keywords", "give its arguments by position")
         return _invoked(self._code, arguments) if arguments else self
 
     def _as_rule(self) -> Rule:

@@ -84,7 +84,7 @@ TERM: Traps = {
     ),
     "__call__": (
         "the term {} cannot be called",
-        "write it without parentheses, or f[x] for a Func",
+        "write it without parentheses, f[x] for a Func, or raise_(t)(x) if it holds a lambda",
     ),
 }
 

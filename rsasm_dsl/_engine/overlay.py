@@ -7,6 +7,7 @@ from typing import Any
 
 from .._values.atoms import Value
 from .._values.sameness import Key, key_in
+from .._values.stack import deep
 from .store import ABSENT, Store, Table
 
 _UNTOUCHED = object()
@@ -22,6 +23,7 @@ class _Tables(dict[str, Any]):
     def __init__(self, base: dict[str, Table]) -> None:
         self._base = base
 
+    @deep
     def __missing__(self, name: str) -> _Table:
         table = self[name] = _Table(self._base[name])
         return table
@@ -31,13 +33,15 @@ class _Table(MutableMapping[Key, Value]):
     def __init__(self, base: Table) -> None:
         self._base = base
         self._own: Table = {}  # with ABSENT for an entry that is removed
-        self._added = 0
+        self._size = len(base)
 
     def get(self, key: Key, default: Value = None) -> Value:
-        value = self._own.get(key, _UNTOUCHED)
-        if value is _UNTOUCHED:
-            return self._base.get(key, default)
-        return default if value is ABSENT else value
+        table: Any = self
+        while type(table) is _Table:  # look-aheads may nest as deeply as calls
+            if (value := table._own.get(key, _UNTOUCHED)) is not _UNTOUCHED:
+                return default if value is ABSENT else value
+            table = table._base
+        return table.get(key, default)
 
     def __getitem__(self, key: Key) -> Value:
         value = self.get(key, ABSENT)
@@ -47,18 +51,19 @@ class _Table(MutableMapping[Key, Value]):
 
     def __setitem__(self, key: Key, value: Value) -> None:
         if key not in self:
-            self._added += 1
+            self._size += 1
             self._own.pop(key, None)
         elif key not in self._own:
             key = key_in(self._base, key)
         self._own[key] = value
 
     def __delitem__(self, key: Key) -> None:
-        self._added, self._own[key] = self._added - 1, ABSENT
+        self._size, self._own[key] = self._size - 1, ABSENT
 
+    @deep
     def __iter__(self) -> Iterator[Key]:
-        yield from (key for key in self._base if key not in self._own)
-        yield from (key for key, value in self._own.items() if value is not ABSENT)
+        kept = [key for key in self._base if key not in self._own]
+        return iter(kept + [key for key, value in self._own.items() if value is not ABSENT])
 
     def __len__(self) -> int:
-        return len(self._base) + self._added
+        return self._size

@@ -150,7 +150,8 @@ class Checker:
             check_node(tree)
             form = FORMS[tree.label]
             if form is LAMBDA:
-                raise wrong_count(tree, 0)
+                fault = wrong_count(tree, 0)
+                raise Fault(fault.problem, f"keep it in a Var[Tree], and {fault.remedy}")
             if form.is_assignment and not self.may_write_monitored:
                 refuse_monitored(tree.children[0].value)
             for index, child in enumerate(tree.children):  # noqa: B007

@@ -17,7 +17,7 @@ from .forms import form_of, wrapped
 from .numbering import renumbered
 from .parameters import above, parameters
 from .quoting import as_rule, as_term
-from .scope import facts
+from .scope import binding, facts, variable_name
 from .shapes import has_shape, is_absent, is_self, listed, unwrapped, with_args, with_parts
 
 
@@ -181,9 +181,34 @@ def get(piece: Any, place: Any) -> Any:
     return _way_to(as_piece(piece), place)[1]
 
 
+def _binders_by_name(piece: Piece, way: Sequence[tuple[Piece, int]]) -> dict[int, Code[Any]]:
+    """For its free variables, since a binder's number changes with what stands below it."""
+    around = [variable for step in reversed(way) for variable in _bound_at(*step)]
+    found = {}
+    for number in facts(piece).free:
+        name = variable_name(piece, number)
+        named = [variable for variable in around if variable._hint == name]
+        if named and all(variable.value != number for variable in named):
+            found[number] = named[0]
+    return found
+
+
+def _bound_at(parent: Piece, position: int) -> list[Code[Any]]:
+    parent = unwrapped(parent) if isinstance(parent, Tree) else parent
+    if variables := parameters(parent)[0]:
+        return variables[::-1]
+    if (bound := binding(parent)) is None:
+        return []
+    is_term = isinstance(parent, Code)
+    index = _shown_args(parent)[position] if is_term else _shown_children(parent)[position][0]
+    return [bound[0]] * (index in bound[1])
+
+
 def put(piece: Any, place: Any, new: Any) -> Any:
     way, old = _way_to(as_piece(piece), place)
     new = in_place_of(old, new)
+    if facts(new).free:
+        new = renumbered(new, _binders_by_name(new, way))
     for parent, position in reversed(way):
         below = list(_index(parent).below)
         below[position] = new

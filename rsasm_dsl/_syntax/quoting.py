@@ -69,7 +69,8 @@ def fill(body: Piece, variables: Mapping[int, Any], evaluate: Callable[[Any], An
             return spliced(node, evaluate(hole_term(node)))
         if depth == 1 and (call := invocation(node)) and is_hole(call[0]):
             value = evaluate(hole_term(call[0]))
-            return _called(node, value, [visit(argument, depth, renamed) for argument in call[1]])
+            arguments = [visit(argument, depth, renamed) for argument in call[1]]
+            return _called(node, value, arguments, node is body)
         if isinstance(node, Code) and node.form == "var":
             return renamed.get(node.value) or constant(variables[node.value])
         bound, depth = binding(node), depth_below(node, depth)
@@ -83,9 +84,11 @@ def fill(body: Piece, variables: Mapping[int, Any], evaluate: Callable[[Any], An
     return visit(body, 1, {})
 
 
-def _called(call: Syntax, value: Value, arguments: Sequence[Dropped]) -> Piece:
+def _called(call: Syntax, value: Value, arguments: Sequence[Dropped], is_whole: bool) -> Piece:
     """What stands for `unquote(stored)(*arguments)`."""
     try:
+        if is_whole and isinstance(call, Code) and isinstance(value, Tree):
+            return inlined(value, arguments)  # only the value could show that the quote is a rule
         stored = as_term(value) if isinstance(call, Code) else as_rule(value)
         return spliced(call, inlined(stored, arguments))
     except Fault as fault:

@@ -74,6 +74,8 @@ MEASUREMENTS = [
     ("growth: wide", partial(warm_growth, w.wide_machine, 200, 2_000, 1_000_000), 1.5, None),
     ("growth: retune", partial(warm_growth, w.retune_machine, 100, 10_000, 20_000), 1.5, None),
     ("growth: splice", partial(warm_growth, w.splice_machine, 100, 10_000, 5_000), 1.5, None),
+    ("growth: TRY and AFTER", partial(warm_growth, w.trying_machine, 100, 10**5, 5_000), 1.5, None),
+    ("growth: rewrite", partial(time_growth, w.take_apart, 1_000, 10_000), 15, None),
     ("growth: NEW_FUNC", partial(time_growth, w.new_functions, 1_000, 10_000), 15, None),
     ("growth: join, time", partial(time_growth, w.natural_join, 10_000, 100_000), 15, None),
     ("growth: join, memory", partial(memory_growth, w.natural_join, 10_000, 100_000), 15, None),

@@ -10,6 +10,7 @@ import random
 
 from examples.natural_join import join, left, read_result, relation, right
 from rsasm_dsl import (
+    AFTER,
     ALL,
     CHOOSE,
     FORALL,
@@ -20,6 +21,7 @@ from rsasm_dsl import (
     SELF,
     SEQ,
     SUM,
+    TRY,
     WHILE,
     Func,
     Machine,
@@ -27,11 +29,13 @@ from rsasm_dsl import (
     Var,
     background,
     cond,
+    const,
     drop,
     explore,
     op,
     quote,
     raise_,
+    trees,
     unquote,
 )  # fmt: skip
 
@@ -296,3 +300,16 @@ def splice_machine(idle_rules=0):
 
 def splice(steps=20_000):
     return splice_machine().run(max_steps=steps)[x]
+
+
+def take_apart(rules):
+    cell = Func[int, int]("cell", default=0)
+    rule = drop(PAR(IF(cell[i] * 1 > 0).THEN(cell[i] << const(i) + 1) for i in range(rules)))
+    rule = trees.simplify(trees.rewrite(rule, lambda a: (quote(unquote(a) * 1), a)))
+    return trees.places(rule)
+
+
+def trying_machine(entries):
+    cell, x = Func[int, int]("cell", default=0), Var[int]("x", init=0)
+    rule = TRY(cell[0] << op.add(1), x << AFTER(cell[1] << cell[0], cell[1] + cell[2]))
+    return Machine(rule, init=FORALL(range(entries)).DO(lambda i: cell[i] << 1))

@@ -7,6 +7,7 @@ from rsasm_dsl import (
     PAR,
     SELF,
     SEQ,
+    BuildError,
     Code,
     EvaluationError,
     LimitError,
@@ -72,7 +73,6 @@ def test_it_prints_with_its_parameters():
     [
         (raise_(stored)(1, 2), "the stored rule takes 1 argument, but is given 2"),
         (PAR(raise_(stored)), "the stored rule takes 1 argument, but is given 0"),
-        (SELF.rule << stored, "the stored rule takes 1 argument, but is given 0"),
         (x << raise_(formula)(1, 2), "the stored term takes 1 argument, but is given 2"),
         (x << raise_(formula), "the stored term takes 1 argument, but is given 0"),
     ],
@@ -84,6 +84,14 @@ def test_a_wrong_count_is_malformed(rule, problem, failure):
     assert problem in message
     assert __file__ in message
     assert "write raise_(stored)(a)" in message
+
+
+def test_arguments_go_by_position_and_self_takes_none(failure):
+    with pytest.raises(BuildError, match="give its arguments by position"):
+        raise_(stored)(a=1)
+    message = failure(MalformedRuleError, SELF.rule << quote(lambda a: x << a))
+    assert "takes 1 argument, but is given 0" in message
+    assert "keep it in a Var[Tree]" in message
 
 
 def test_an_argument_is_checked_where_it_is_used(failure):

@@ -16,14 +16,17 @@ from rsasm_dsl import (
     SELF,
     SEQ,
     SKIP,
+    SUM,
     TRY,
     WHILE,
     BuildError,
     ClashError,
+    Code,
     EvaluationError,
     LimitError,
     Machine,
     Var,
+    cond,
     const,
     drop,
     explore,
@@ -88,6 +91,13 @@ def test_what_is_not_its_own_failure_passes_through(failure):
     assert "WHILE" in failure(LimitError, x << AFTER(WHILE(q).DO(SKIP), 1))
 
 
+@pytest.mark.parametrize(
+    "rule", [TRY(raise_(SELF.rule)), x << AFTER(raise_(SELF.rule), x)], ids=str
+)
+def test_an_endless_recursion_through_it_ends(rule, failure):
+    assert "nested more than 1,000 deep" in failure(LimitError, rule)
+
+
 def test_a_clash_is_contained_under_stutter_too(step):
     assert step(TRY(x << 1, x << 2).ELSE(y << 1), on_clash="stutter")[y] == 1
 
@@ -120,6 +130,14 @@ def test_looking_ahead_changes_nothing(step):
 
 def test_a_look_ahead_sees_its_seq_and_nests(step):
     assert step(SEQ(x << 1, y << AFTER(x << x + 1, AFTER(x << x * 10, x))))[y] == 20
+
+
+def test_look_aheads_nest_as_deeply_as_calls(value):
+    count = Var[Code[int]]("count")
+    body = drop(
+        lambda k: cond(k > 0, AFTER(f[k] << 1, raise_(count)(k - 1)), SUM(f.keys(), lambda i: f[i]))
+    )
+    assert value(raise_(count)(900), count << body) == 900
 
 
 def test_a_look_ahead_sees_a_rewritten_rule(step):

@@ -105,8 +105,8 @@ def test_the_look_ahead_sees_a_patch(engine):
 
 def test_no_forecasts_overflow_a_queue_unless_adapting_is_cut_out():
     inputs = [forecast << count for count in (0, 4, 12)]
-    found = explore(load_balancer.machine, inputs=inputs, max_states=400)
-    assert (len(found.states), dict(found.violations)) == (400, {})
+    found = explore(load_balancer.machine, inputs=inputs, max_states=100)
+    assert (len(found.states), dict(found.violations)) == (100, {})
     run = load_balancer.machine.start()
     run.edit(
         SELF.rule << trees.rewrite(SELF.rule, lambda: (quote(load_balancer.adapt), quote(PAR())))

@@ -109,6 +109,13 @@ def test_a_replacement_with_a_binder_captures_nothing():
     assert found == drop(FORALL(items).DO(lambda i: FORALL(items).DO(lambda j: f[i + j] << 1)))
 
 
+def test_a_matched_body_is_inlined():
+    def unroll(body):
+        return loop((3,), body), quote(unquote(body)(3))
+
+    assert trees.rewrite(drop(FORALL([3]).DO(lambda i: x << i)), unroll) == drop(x << 3)
+
+
 def test_untouched_subtrees_are_the_same_objects():
     rule = drop(PAR(x << y * 1, FORALL(items).DO(lambda i: f[i] << 2)))
     assert trees.rewrite(rule, drop_ones).children[1] is rule.children[1]

@@ -83,6 +83,14 @@ def test_a_piece_is_bound_where_it_lands_and_numbered_afresh():
     assert trees.put(rule, 4, variable) == drop(FORALL(items).DO(lambda i: f[i] << i))
 
 
+def test_a_variable_finds_its_binder_although_the_numbers_have_moved():
+    variable = trees.get(drop(FORALL(items).DO(lambda i: f[i] << x)), 3)
+    rule = drop(FORALL(items).DO(lambda i: f[0] << SUM(items, lambda j: j * y)))
+    assert trees.put(trees.put(rule, 8, variable), 3, variable) == drop(
+        FORALL(items).DO(lambda i: f[i] << SUM(items, lambda j: j * i))
+    )
+
+
 def test_a_machine_puts_into_itself(finish):
     part = SELF.part("n")
     last = trees.places(part)[size(trees.places(part)) - 1]

@@ -73,7 +73,9 @@ class CompileWhenHot(Interpreter):
             if not (self.ran_compiled_code and isinstance(outcome, RsasmError)):
                 return outcome
         except Exception as error:
-            if not self.ran_compiled_code or is_interruption(error):
+            # What passes through is left to the step: each level of a recursion would repeat it.
+            passes_through = isinstance(error, RsasmError) or is_interruption(error)
+            if passes_through or not self.ran_compiled_code:
                 raise
             undo()
         finally:
@@ -84,6 +86,13 @@ class CompileWhenHot(Interpreter):
             return super().attempt(action)
         finally:
             del self.runs_before_fragment
+
+    def after(self, term: Code[Any], variables: Variables) -> Value:
+        try:
+            return super().after(term, variables)
+        except RsasmError:
+            self.ran_compiled_code = True  # it may have, within the look-ahead
+            raise
 
     def engine_for_aside(self) -> type[Interpreter]:
         return Interpreter if self.runs_before_fragment == _NEVER else type(self)

@@ -48,7 +48,7 @@ BAD_FILES = [
     (FIXTURE.read_text().encode("utf-16")[:5001], "it is truncated"),
     (FIXTURE.read_bytes().replace(b'"seed":', b'"seed"'), "not valid JSON (Expecting ':'"),
     (FIXTURE.read_bytes().replace(b'"seed":', b'"steps":'), '"steps" stands twice'),
-    (changed(version=2, rows=0), "version 3 of the format, which is newer"),
+    (changed(version=3, rows=0), "version 3 of the format, which is newer"),
     (changed(steps=True), '"steps" is missing, or is not a whole number'),
     (changed(reserve=0), "which is still in its reserve"),
     (changed(self=DOCUMENT["initial_rule"]), "SELF is malformed"),

@@ -58,6 +58,9 @@ assert_type(AFTER(n << 1, n > 0), Term[bool])
 assert_type(Machine(SKIP).start().edit(n << 1), Step)
 assert_type(views.python(rule), str)
 
+found = trees.match(term, lambda a: quote(unquote(a) + 1))
+first = undef if found is undef else found[0]
+
 app = SELF.part("app")
 fine = PAR(
     app
