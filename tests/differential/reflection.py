@@ -8,6 +8,7 @@ from rsasm_dsl import (
     AFTER,
     FORALL,
     IF,
+    IMPORT,
     PAR,
     SELF,
     TRY,
@@ -38,6 +39,7 @@ from .machines import Generator, build
 SYMBOLS = [each for each in vars(declarations).values() if isinstance(each, (Var, Func))]
 SYMBOLS += [*declarations.INTS, *declarations.flags]
 trial = Var[Tree]("trial")
+take = IMPORT(lambda value: declarations.anything << value)
 CONTAINED = ClashError, EvaluationError, MalformedRuleError
 
 
@@ -130,10 +132,13 @@ def after_is_the_value_after_a_step(seed):
         got = run.get(AFTER(run.rule, term))
     except BuildError:  # the generator's slip, or a choice
         return collections.Counter({"look-aheads refused": 1})
+    next_fresh = int(str(machine.resume(run.state).edit(take).updates[0].value).lstrip("$"))
     try:
         wanted = run.advance(1).get(term)
     except CONTAINED:
         wanted = undef
+    if any(int(number) >= next_fresh for number in re.findall(r"\$(\d+)", repr(wanted))):
+        wanted = undef  # it holds what the rule took from the reserve
     assert repr(got) == repr(wanted), f"seed {seed}: {term} after\n{machine.rule}\n{wanted}\n{got}"
     return collections.Counter({"values ahead": int(got is not undef)})
 
