@@ -6,7 +6,7 @@ they were before the step, so there is no second board.
 
 from itertools import product
 
-from rsasm_dsl import FORALL, IF, SELF, SUM, Func, Machine, Rule, State, Term, Var, cond
+from rsasm_dsl import FORALL, IF, SELF, SUM, Func, Machine, Rule, State, Term, Var, fn
 
 SIZE = 6
 CELLS = list(product(range(SIZE), range(SIZE)))
@@ -18,7 +18,7 @@ generations_left = Var[int]("generations_left", init=4)
 
 
 def neighbours(row: Term[int], column: Term[int]) -> Term[int]:
-    return SUM(AROUND, lambda d: cond(alive[(row + d[0]) % SIZE, (column + d[1]) % SIZE], 1, 0))
+    return SUM(AROUND, lambda dr, dc: fn.int(alive[(row + dr) % SIZE, (column + dc) % SIZE]))
 
 
 def evolve(cell: Term[tuple[int, int]]) -> Rule:

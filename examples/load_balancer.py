@@ -21,8 +21,8 @@ from rsasm_dsl import (
     Term,
     Tree,
     Var,
-    cond,
     drop,
+    fn,
     op,
     quote,
     raise_,
@@ -49,7 +49,7 @@ no_overflow = ALL(SERVERS, lambda s: queue[s] <= CAPACITY)
 
 
 def serving(speed: Term[int] | int) -> Rule:
-    return FORALL(SERVERS).DO(lambda s: queue[s] << op.sub(cond(queue[s] < speed, queue[s], speed)))
+    return FORALL(SERVERS).DO(lambda s: queue[s] << op.sub(fn.min(queue[s], speed)))
 
 
 def copes(policy: Term[Tree]) -> Term[bool]:

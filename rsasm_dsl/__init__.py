@@ -2,7 +2,8 @@
 
 import typing as _typing
 
-from . import op, trees
+from . import fn, op, trees
+from ._dsl.alternatives import EITHER, SWITCH
 from ._dsl.declarations import Func, Var
 from ._dsl.forms import ASSERT, CHOOSE, FORALL, IF, IMPORT, LET, NEW_FUNC, PAR, SEQ, SKIP, WHILE
 from ._dsl.lifting import background
@@ -10,7 +11,7 @@ from ._dsl.locations import Loc
 from ._dsl.quantifiers import ALL, EXISTS, SET, SUM, THE
 from ._dsl.reflection import SELF, drop, quote, raise_, unquote
 from ._dsl.rules import Rule
-from ._dsl.terms import Term, cond, const, size
+from ._dsl.terms import Term, cond, const, implies, size
 from ._dsl.trying import AFTER, TRY
 from ._exploration.exploration import Exploration, explore
 from ._runtime.machine import Machine
@@ -21,6 +22,7 @@ from ._runtime.step import Step, Update
 from ._runtime.trace import Trace
 from ._syntax import rebuilding as _rebuilding
 from ._syntax.code import Code, Symbol
+from ._syntax.finite import OneOf
 from ._trees.node import Node
 from ._trees.tree import Tree
 from ._values.atoms import Fresh, Undef, undef
@@ -40,6 +42,7 @@ __all__ = [
     "ALL",
     "ASSERT",
     "CHOOSE",
+    "EITHER",
     "EXISTS",
     "FORALL",
     "IF",
@@ -52,6 +55,7 @@ __all__ = [
     "SET",
     "SKIP",
     "SUM",
+    "SWITCH",
     "THE",
     "TRY",
     "WHILE",
@@ -68,6 +72,7 @@ __all__ = [
     "Machine",
     "MalformedRuleError",
     "Node",
+    "OneOf",
     "RsasmError",
     "Rule",
     "Run",
@@ -86,6 +91,8 @@ __all__ = [
     "const",
     "drop",
     "explore",
+    "fn",
+    "implies",
     "op",
     "quote",
     "raise_",

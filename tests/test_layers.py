@@ -18,7 +18,7 @@ LAYERS = [
     ["_dsl"],
     ["_engine"],
     ["_runtime"],
-    ["op", "trees"],
+    ["fn", "op", "trees"],
     ["theory", "_exploration"],
     ["_views", "views"],
     ["_cli"],

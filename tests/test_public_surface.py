@@ -14,7 +14,14 @@ import rsasm_dsl
 from rsasm_dsl import CHOOSE, FORALL, IF, LET, NEW_FUNC, SELF, SKIP, TRY, WHILE, Symbol, Var, raise_
 
 PINNED = Path(__file__).with_name("public_surface.txt")
-NAMESPACES = [rsasm_dsl, rsasm_dsl.op, rsasm_dsl.trees, rsasm_dsl.theory, rsasm_dsl.views]
+NAMESPACES = [
+    rsasm_dsl,
+    rsasm_dsl.fn,
+    rsasm_dsl.op,
+    rsasm_dsl.trees,
+    rsasm_dsl.theory,
+    rsasm_dsl.views,
+]
 # Their classes are private, but users call their methods.
 BUILDERS = {
     "SELF": SELF,
@@ -93,7 +100,7 @@ def test_a_namespace_shows_only_its_public_names(namespace):
 
 def test_only_the_namespaces_are_public_modules():
     modules = pkgutil.iter_modules(rsasm_dsl.__path__)
-    assert {m.name for m in modules if m.name[0] != "_"} == {"op", "theory", "trees", "views"}
+    assert {m.name for m in modules if m.name[0] != "_"} == {"fn", "op", "theory", "trees", "views"}
 
 
 def test_the_reference_lists_every_top_level_name():

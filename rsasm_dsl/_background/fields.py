@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from enum import Enum
 from typing import Any
 
@@ -25,11 +26,14 @@ def fields_of(sort: Sort) -> list[str]:
     return list(dict.fromkeys(name for cls in classes for name in _field_names(cls)))
 
 
-def _field(record: Value, name: Any) -> Any:
-    kind: type = type(record)
-    if name not in _field_names(kind):
-        known = ", ".join(_field_names(kind))
+def expect_field(names: Sequence[str], name: str) -> None:
+    if name not in names:
+        known = ", ".join(names)
         raise Fault(f"there is no field {brief(name)}", known and f"the fields are {known}")
+
+
+def _field(record: Value, name: Any) -> Any:
+    expect_field(_field_names(type(record)), name)
     value = getattr(record, name)
     return undef if value is None else freeze(value)
 

@@ -58,7 +58,7 @@ def category(sort: Sort) -> str:
 
 
 def _pairwise(
-    rule: _PairRule, remedy: str = "convert one side with a @background function"
+    rule: _PairRule, remedy: str = "convert one side, as with fn.int or fn.str"
 ) -> ResultRule:
     def result(sorts: Sequence[Sort]) -> Sort:
         left, right = counted(sorts, 2)
@@ -104,7 +104,7 @@ def arithmetic(symbol: str) -> ResultRule:
 
     return _pairwise(
         rule,
-        "convert one side with a @background function; for a set, write s | t or "
+        "convert one side, as with fn.int or fn.str; for a set, write s | t or "
         "s << op.insert(e), and for a map, m << op.put(k, v)",
     )
 
@@ -165,7 +165,8 @@ def negation(sorts: Sequence[Sort]) -> Sort:
     return BOOL
 
 
-def _collection(sort: Sort) -> Sort:
+def collection(sort: Sort) -> Sort:
+    """The sort of its items."""
     element = element_sort(sort)
     if overlaps(sort, STR):
         element = join([STR, element or NOTHING])
@@ -175,12 +176,12 @@ def _collection(sort: Sort) -> Sort:
 
 
 def membership(sorts: Sequence[Sort]) -> Sort:
-    _collection(sorts[1])
+    collection(sorts[1])
     return BOOL
 
 
 def size(sorts: Sequence[Sort]) -> Sort:
-    _collection(sorts[0])
+    collection(sorts[0])
     return INT
 
 
@@ -188,7 +189,7 @@ def _item(whole: Sort, index: Sort) -> Sort | None:
     if whole.kind == "map":
         return whole.parts[1] if overlaps(widened(whole.parts[0]), index) else None
     if category(whole) in ("tuple", "str"):
-        return _collection(whole) if category(index) in ("int", "?") else None
+        return collection(whole) if category(index) in ("int", "?") else None
     return ANY if category(whole) == "?" else None
 
 
@@ -197,6 +198,23 @@ item = _pairwise(
     "a tuple or a string takes an int, and a map a key of its declared type; "
     "for a Symbol, write raise_(symbol)[...]",
 )
+
+
+def sliced(sorts: Sequence[Sort]) -> Sort:
+    whole, *bounds = sorts
+    for bound in bounds:
+        if not overlaps(bound, join([BOOL, INT])):
+            raise Fault(f"the bounds of a slice are ints, not {bound}")
+    found = [
+        {"str": STR, "tuple": sequence_of(_elements(member)), "?": ANY}.get(category(member))
+        for member in members(widened(whole))
+    ]
+    if found and not any(found):
+        raise Fault(
+            f"only a tuple or a string can be sliced, not {whole}",
+            "make one with fn.sorted or fn.tuple, or slice in a @background function",
+        )
+    return shallow(join(filter(None, found)))
 
 
 def set_change(added: Callable[[Sort], Sort | None]) -> ResultRule:

@@ -70,6 +70,12 @@ def _item(whole: Value, index: Value) -> Any:
     return whole[index]
 
 
+def _slice(whole: Value, start: Value, stop: Value = None) -> Value:
+    if not isinstance(whole, (tuple, str, bytes, range)):
+        raise Fault("only a tuple or a string can be sliced", "make one with fn.sorted or fn.tuple")
+    return whole[start:stop]
+
+
 def _is_in(value: Value, whole: Value) -> bool:
     return (key_of(value) if isinstance(whole, tuple) else value) in whole
 
@@ -94,6 +100,8 @@ OR = register(Operator("|", _connective(python.or_), result_sorts.connective, "{
 NOT = register(Operator("~", _not, result_sorts.negation, "not {}", _NOT))
 SIZE = register(Operator("size", len, result_sorts.size, python="len({})"))
 ITEM = register(Operator("index", _item, result_sorts.item, "{}[{}]", partial=True))
+SLICE = register(Operator("slice", _slice, result_sorts.sliced, "{}[{}:{}]"))
+REST = register(Operator("rest", _slice, result_sorts.sliced, "{}[{}:]"))
 IS_IN = register(
     Operator("in", _is_in, result_sorts.membership, "{} in {}", _COMPARISON, "{} in {}")
 )

@@ -114,7 +114,7 @@ class _Reader:
         match node, kind:
             case _, "class" | "literal":
                 return self._instance(node, parts[0])
-            case _, "code":
+            case _, "code" | "among":
                 return self.value(node, parts[0])
             case ((ast.Tuple(items) | ast.List(items)), "tuple") if len(items) == len(parts):
                 return tuple(map(self.value, items, parts))

@@ -9,12 +9,16 @@ from contextvars import ContextVar
 from types import FunctionType
 from typing import Any
 
-from .._syntax.code import Code, Piece
+from .._background.unpacking import items_of, may_unpack
+from .._syntax.code import Code, Dropped, Piece
+from .._syntax.inference import sort_of
+from .._syntax.operator import operator_of
 from .._syntax.parameters import abstracted
 from .._syntax.scope import close, pending_variable
 from .._syntax.sorts import Sort
 from .._trees.tree import Tree
 from .._values import limits
+from .._values.entry import RECURSION_REMEDY
 from .._values.errors import Fault, LimitError
 from .._values.freezing import NotAValue
 from .._values.source import caller
@@ -77,10 +81,8 @@ def _required(function: Callable[..., Any]) -> list[str]:
 @contextlib.contextmanager
 def _opened(variables: Sequence[Code[Any]]) -> Iterator[None]:
     if _open_lambdas.get() >= limits.BINDERS:
-        raise LimitError(
-            f"more than {limits.BINDERS:,} lambdas are open at once",
-            "a Python function that calls itself never ends; store the rule, and recurse by raise_",
-        )
+        problem = f"more than {limits.BINDERS:,} lambdas are open at once"
+        raise LimitError(problem, RECURSION_REMEDY)
     numbers = [variable.value for variable in variables]
     open_variables.update(numbers)
     outer = _open_lambdas.set(_open_lambdas.get() + 1)
@@ -97,14 +99,16 @@ def _call(form: str, function: Any, variable: Code[Any]) -> Any:
             f"{form} takes a function of the bound variable, not `{function}`",
             "write lambda x: ... in its place",
         )
+    count = len(_parameters(function))
+    arguments = _unpacked(form, variable, count) if count > 1 else [variable]
     try:
-        result = function(term_of(variable))
+        result = function(*map(term_of, arguments))
     except TypeError as error:
         if error.__traceback__ is not None and error.__traceback__.tb_next is not None:
             raise
         raise Fault(
-            f"the function of {form} must take exactly one argument",
-            "write lambda x: ..., and take a tuple apart with x[0] and x[1]",
+            f"the function of {form} must take exactly one argument, or one for each item",
+            "write lambda x: ..., or lambda a, b: ... for pairs",
         ) from None
     return _not_none(form, function, result)
 
@@ -120,8 +124,33 @@ def _not_none(form: str, function: Any, result: Any) -> Any:
     return result
 
 
+def _unpacked(form: str, variable: Code[Any], count: int) -> list[Dropped]:
+    sort = sort_of(variable)
+    if not may_unpack(sort, count):
+        raise Fault(
+            f"the function of {form} takes {count} parameters, so it unpacks a tuple of {count} "
+            f"items, but it is given {sort}",
+            "write one parameter for each item; to range over several domains, give "
+            "fn.product(a, b)",
+        )
+    return items_of(variable, sort, count, caller())
+
+
+def _parameters(function: Any) -> Sequence[str]:
+    """The names of those that a call must give by position."""
+    if isinstance(function, FunctionType) and operator_of(function) is None:
+        code = function.__code__
+        return code.co_varnames[: code.co_argcount - len(function.__defaults__ or ())]
+    try:
+        return _required(function)
+    except (Fault, TypeError, ValueError):  # it is called with the variable, and may refuse that
+        return ()
+
+
 def _parameter_name(functions: Sequence[Any]) -> str:
     for function in reversed(functions):
+        if len(names := _parameters(function)) > 1:
+            return ", ".join(names)
         code = function.__code__ if isinstance(function, FunctionType) else None
         if code is not None and code.co_argcount and code.co_varnames[0] != "_":
             return code.co_varnames[0]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from collections.abc import Set as AbstractSet
 from types import GeneratorType
 from typing import Any
 
-from .._syntax.annotations import is_type, listed_values
+from .._syntax.annotations import finite_values, is_type
 from .._syntax.checking import check_node
 from .._syntax.code import Code, Dropped, constant, make_code
 from .._syntax.inference import domain_sort, sort_of
@@ -82,34 +82,39 @@ def nested_items(sequence: Any) -> Iterator[Any]:
 
 
 def to_domain(thing: Any) -> Any:
-    if not isinstance(thing, NotAValue) and is_type(thing):
-        thing = _values_of(thing)
-    elif isinstance(thing, Iterator):
-        is_generator, thing = isinstance(thing, GeneratorType), list(limited(thing, "domain"))
-        if not thing and not is_generator:  # only a generator can say whether it was used before
-            _warn_of_spent("domain")
-    elif isinstance(thing, range) and thing[limits.DOMAIN_SIZE :]:
+    if isinstance(thing, range) and thing[limits.DOMAIN_SIZE :]:
         raise Fault(
             f"the domain {thing} is as good as endless: the limit is {limits.DOMAIN_SIZE:,}",
             "range over what is in use, such as f.keys()",
         )
-    elif isinstance(thing, str) or _is_other_iterable(thing):
-        thing = list(limited(thing, "domain"))
-    domain = checked_term(to_term(thing))
+    domain = checked_term(to_term(as_collection(thing)))
     domain_sort(domain)
     return domain
 
 
-def _values_of(annotation: Any) -> list[Any]:
-    values = listed_values(annotation)
+def as_collection(thing: Any) -> Any:
+    """A finite type, a string or an iterator as its items; anything else as it is."""
+    if not isinstance(thing, NotAValue) and is_type(thing):
+        return _values_of(thing)
+    if not isinstance(thing, str) and not _is_other_iterable(thing):
+        return thing
+    items = list(limited(thing, "domain"))
+    # Only a generator can say whether it was used before.
+    if not items and isinstance(thing, Iterator) and not isinstance(thing, GeneratorType):
+        _warn_of_spent("domain")
+    return items
+
+
+def _values_of(annotation: Any) -> Sequence[Any]:
+    values = finite_values(annotation)
     if values is None:
-        listed = "(False, True)" if annotation is bool else "range(10)"
         name = (
             f"class {annotation.__name__}" if isinstance(annotation, type) else f"type {annotation}"
         )
         raise Fault(
             f"the {name} is not a finite domain",
-            f"list the values, as in {listed}, or give an Enum class",
+            "list the values, as in range(10), or give an Enum class, bool, a Literal, "
+            "Annotated[int, OneOf(range(10))], or a union or a tuple of these",
         )
     return values
 

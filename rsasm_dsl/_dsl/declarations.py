@@ -210,6 +210,8 @@ if TYPE_CHECKING:
     class UntypedFunc(Func[Any, Any]):
         """To a type checker: a function that takes any key."""
 
+        def __getitem__(self, key: object) -> Loc[Any]: ...
+
 else:
     UntypedFunc = Func
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any, Generic, NamedTuple, Self, TypeAlias, overload
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, overload
+
+from typing_extensions import TypeForm
 
 from .._syntax import forms
 from .._syntax.code import Code, Symbol, is_constant
@@ -20,12 +22,13 @@ from .._values.source import Source, caller
 from .._values.text import shorten
 from .binding import bind, rule_body, term_body
 from .building import checked_rule, to_domain
-from .rules import Rule, Rules, Unfinished, block, rule_of, trees_of
+from .rules import Rule, RuleAsValue, Rules, Unfinished, block, rule_of, trees_of
 from .term_types import MixedTuple
-from .terms import Term, term_of
-from .type_variables import A, B, C, T
+from .terms import Lambda2, Lambda3, Lambda4, Lambda5, Term, term_of
+from .type_variables import A, B, C, D, E, T, T_co
 
 Condition: TypeAlias = Term[bool] | bool
+Built = TypeVar("Built", bound=Rule)
 
 SKIP: Rule = rule_of(forms.SKIP)
 """The rule that does nothing: an empty `PAR`."""
@@ -159,12 +162,22 @@ def WHILE(condition: Condition) -> While:
     return While(_guard(condition, "WHILE"))
 
 
-class Let(_Opening, Generic[T]):
+class Let(_Opening, Generic[T_co]):
     __slots__ = ()
     _keyword, _missing = "LET", ".IN(lambda x: ...)"
 
+    @overload
+    def IN(self, body: Callable[[Term[T_co]], Rules]) -> Rule: ...
+    @overload
+    def IN(self: Let[tuple[A, B]], body: Lambda2[A, B, Rules]) -> Rule: ...
+    @overload
+    def IN(self: Let[tuple[A, B, C]], body: Lambda3[A, B, C, Rules]) -> Rule: ...
+    @overload
+    def IN(self: Let[tuple[A, B, C, D]], body: Lambda4[A, B, C, D, Rules]) -> Rule: ...
+    @overload
+    def IN(self: Let[tuple[A, B, C, D, E]], body: Lambda5[A, B, C, D, E, Rules]) -> Rule: ...
     @public
-    def IN(self, body: Callable[[Term[T]], Rules]) -> Rule:
+    def IN(self, body: Any) -> Rule:
         """The rule that sees the value."""
         variable, (rule,) = bind("IN", sort_of(self._term), [(body, rule_body)])
         return _rule(forms.LET, variable, self._term, rule, source=self._source)
@@ -220,7 +233,7 @@ def NEW_FUNC(arity: Term[int] | int, name: Term[str] | str = "f") -> NewFunc:
     return NewFunc(term, term_body(name))
 
 
-class _Ranging(_Opening, Generic[T]):
+class Ranging(_Opening, Generic[T_co, Built]):
     __slots__ = ("_filter",)
     _missing = ".DO(lambda x: ...)"
     _form: Form
@@ -229,8 +242,28 @@ class _Ranging(_Opening, Generic[T]):
         super().__init__(domain)
         self._filter: tuple[Code[Any], Any] | None = None
 
+    @overload
+    def WHERE(self, condition: Callable[[Term[T_co]], Condition]) -> Ranging[T_co, Built]: ...
+    @overload
+    def WHERE(
+        self: Ranging[tuple[A, B], Built], condition: Lambda2[A, B, Condition]
+    ) -> Ranging[tuple[A, B], Built]: ...
+    @overload
+    def WHERE(
+        self: Ranging[tuple[A, B, C], Built],
+        condition: Lambda3[A, B, C, Condition],
+    ) -> Ranging[tuple[A, B, C], Built]: ...
+    @overload
+    def WHERE(
+        self: Ranging[tuple[A, B, C, D], Built],
+        condition: Lambda4[A, B, C, D, Condition],
+    ) -> Ranging[tuple[A, B, C, D], Built]: ...
+    @overload
+    def WHERE(
+        self: Ranging[tuple[A, B, C, D, E], Built], condition: Lambda5[A, B, C, D, E, Condition]
+    ) -> Ranging[tuple[A, B, C, D, E], Built]: ...
     @public
-    def WHERE(self, condition: Callable[[Term[T]], Condition]) -> Self:
+    def WHERE(self, condition: Any) -> Any:
         """Keep only the elements for which the condition holds."""
         if self._filter is not None:
             raise Fault(f"{self} has a WHERE already", "join the conditions: (a) & (b)")
@@ -239,6 +272,29 @@ class _Ranging(_Opening, Generic[T]):
         narrowed = type(self)(self._term)
         narrowed._source, narrowed._filter = self._source, (variable, guard)
         return narrowed
+
+    @overload
+    def DO(self, body: Callable[[Term[T_co]], Rules]) -> Built: ...
+    @overload
+    def DO(self: Ranging[tuple[A, B], Built], body: Lambda2[A, B, Rules]) -> Built: ...
+    @overload
+    def DO(self: Ranging[tuple[A, B, C], Built], body: Lambda3[A, B, C, Rules]) -> Built: ...
+    @overload
+    def DO(
+        self: Ranging[tuple[A, B, C, D], Built],
+        body: Lambda4[A, B, C, D, Rules],
+    ) -> Built: ...
+    @overload
+    def DO(
+        self: Ranging[tuple[A, B, C, D, E], Built], body: Lambda5[A, B, C, D, E, Rules]
+    ) -> Built: ...
+    @public
+    def DO(self, body: Any) -> Any:
+        """The rule to run for each element, or for the one that is chosen."""
+        return self._finished(body)
+
+    def _finished(self, body: Any) -> Built:
+        raise NotImplementedError
 
     def _build(self, body: Any, *rest: Tree) -> Tree:
         bodies = [(self._guard_for, term_body), (body, rule_body)]
@@ -252,23 +308,19 @@ class _Ranging(_Opening, Generic[T]):
         return term_of(substitute(guard, {variable.value: element._code}))
 
 
-class Forall(_Ranging[T]):
+class Forall(Ranging[Any, Rule]):
     __slots__ = ()
     _keyword, _form = "FORALL", forms.FORALL
 
-    @public
-    def DO(self, body: Callable[[Term[T]], Rules]) -> Rule:
-        """The rule to run for each element."""
+    def _finished(self, body: Any) -> Rule:
         return rule_of(self._build(body))
 
 
-class Choose(_Ranging[T]):
+class Choose(Ranging[Any, "Chosen"]):
     __slots__ = ()
     _keyword, _form = "CHOOSE", forms.CHOOSE
 
-    @public
-    def DO(self, body: Callable[[Term[T]], Rules]) -> Chosen:
-        """The rule to run for the chosen element."""
+    def _finished(self, body: Any) -> Chosen:
         chosen = Chosen()
         chosen._built = self._build(body, forms.SKIP)
         return chosen
@@ -285,30 +337,43 @@ class Chosen(Rule):
 
 
 @overload
-def FORALL(domain: type[T]) -> Forall[T]: ...
+def FORALL(domain: type[T]) -> Ranging[T, Rule]: ...
 @overload
-def FORALL(domain: Term[Iterable[T]] | Iterable[Term[T]]) -> Forall[T]: ...
+def FORALL(domain: Term[Iterable[T]] | Iterable[Term[T]]) -> Ranging[T, Rule]: ...
 @overload
-def FORALL(domain: Iterable[T]) -> Forall[T]: ...
+def FORALL(domain: Iterable[T]) -> Ranging[T, Rule]: ...
+@overload
+def FORALL(domain: TypeForm[T]) -> Ranging[T, Rule]: ...
 @public
-def FORALL(domain: Any) -> Forall[Any]:
+def FORALL(domain: Any) -> Ranging[Any, Rule]:
     """`FORALL(d).WHERE(lambda x: c).DO(lambda x: rule)`: the rule for all elements at once.
 
-    `d` is a finite collection, an `Enum` class or a collection-valued term. `WHERE` is optional.
+    `d` is a finite collection, a finite type or a collection-valued term. `WHERE` is optional. A
+    lambda with several parameters unpacks a tuple, here and in every other binder.
     """
-    return Forall(to_domain(domain))
+    return Forall(_domain(domain, "to run all of several rules, write PAR(rules)"))
 
 
 @overload
-def CHOOSE(domain: type[T]) -> Choose[T]: ...
+def CHOOSE(domain: type[T]) -> Ranging[T, Chosen]: ...
 @overload
-def CHOOSE(domain: Term[Iterable[T]] | Iterable[Term[T]]) -> Choose[T]: ...
+def CHOOSE(domain: Term[Iterable[T]] | Iterable[Term[T]]) -> Ranging[T, Chosen]: ...
 @overload
-def CHOOSE(domain: Iterable[T]) -> Choose[T]: ...
+def CHOOSE(domain: Iterable[T]) -> Ranging[T, Chosen]: ...
+@overload
+def CHOOSE(domain: TypeForm[T]) -> Ranging[T, Chosen]: ...
 @public
-def CHOOSE(domain: Any) -> Choose[Any]:
+def CHOOSE(domain: Any) -> Ranging[Any, Chosen]:
     """`CHOOSE(d).WHERE(...).DO(...).IFNONE(*rules)`: the rule for one element, picked by the seed.
 
     `WHERE` and `IFNONE` are optional.
     """
-    return Choose(to_domain(domain))
+    return Choose(_domain(domain, "to choose among rules, write EITHER(rules)"))
+
+
+def _domain(thing: Any, remedy_for_rules: str) -> Any:
+    try:
+        return to_domain(thing)
+    except RuleAsValue as fault:
+        fault.remedy = f"{remedy_for_rules}; for their trees as values, write quote(rule)"
+        raise

@@ -5,20 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
+from typing_extensions import TypeForm
+
 from .._syntax.inference import domain_sort, expect_quantified_body
+from .._syntax.shapes import tuple_term
 from .._values.entry import public
+from .._values.source import caller
 from .binding import bind, term_body
 from .building import form_term, to_domain
 from .forms import Condition
-from .terms import Term, term_of
-from .type_variables import T, V
+from .terms import Lambda2, Lambda3, Lambda4, Lambda5, Term, term_of
+from .type_variables import A, B, C, D, E, T, V
 
 if TYPE_CHECKING:
     from enum import Enum
     from fractions import Fraction
 
 N = TypeVar("N", int, "Fraction", float)
-Domain: TypeAlias = "Term[Iterable[T]] | Iterable[T]"
+Domain: TypeAlias = "Term[Iterable[T]] | Iterable[T] | type[T]"
 _Plain: TypeAlias = "tuple[object, ...] | str | float | Enum"
 Test: TypeAlias = "Callable[[Term[T]], Condition]"
 
@@ -40,6 +44,31 @@ def _quantified(form: str, domain: Any, first: Any, *rest: Any) -> Term[Any]:
 def THE(domain: Sequence[Term[T]], condition: Test[T]) -> Term[T]: ...
 @overload
 def THE(domain: Domain[T], condition: Test[T]) -> Term[T]: ...
+@overload
+def THE(domain: Domain[tuple[A, B]], condition: Lambda2[A, B, Condition]) -> Term[tuple[A, B]]: ...
+@overload
+def THE(
+    domain: Domain[tuple[A, B, C]], condition: Lambda3[A, B, C, Condition]
+) -> Term[tuple[A, B, C]]: ...
+@overload
+def THE(
+    domain: Domain[tuple[A, B, C, D]],
+    condition: Lambda4[A, B, C, D, Condition],
+) -> Term[tuple[A, B, C, D]]: ...
+@overload
+def THE(
+    domain: Domain[tuple[A, B, C, D, E]], condition: Lambda5[A, B, C, D, E, Condition]
+) -> Term[tuple[A, B, C, D, E]]: ...
+@overload
+def THE(domain: TypeForm[T], condition: Callable[[Term[T]], Condition]) -> Term[T]: ...
+@overload
+def THE(
+    domain: TypeForm[tuple[A, B]], condition: Lambda2[A, B, Condition]
+) -> Term[tuple[A, B]]: ...
+@overload
+def THE(
+    domain: TypeForm[tuple[A, B, C]], condition: Lambda3[A, B, C, Condition]
+) -> Term[tuple[A, B, C]]: ...
 @public
 def THE(domain: Any, condition: Any) -> Term[Any]:
     """The paper's **I**: the one element that fits, or `undef` if none or several do."""
@@ -50,6 +79,29 @@ def THE(domain: Any, condition: Any) -> Term[Any]:
 def EXISTS(domain: Sequence[Term[T]], condition: Test[T]) -> Term[bool]: ...
 @overload
 def EXISTS(domain: Domain[T], condition: Test[T]) -> Term[bool]: ...
+@overload
+def EXISTS(domain: Domain[tuple[A, B]], condition: Lambda2[A, B, Condition]) -> Term[bool]: ...
+@overload
+def EXISTS(
+    domain: Domain[tuple[A, B, C]], condition: Lambda3[A, B, C, Condition]
+) -> Term[bool]: ...
+@overload
+def EXISTS(
+    domain: Domain[tuple[A, B, C, D]],
+    condition: Lambda4[A, B, C, D, Condition],
+) -> Term[bool]: ...
+@overload
+def EXISTS(
+    domain: Domain[tuple[A, B, C, D, E]], condition: Lambda5[A, B, C, D, E, Condition]
+) -> Term[bool]: ...
+@overload
+def EXISTS(domain: TypeForm[T], condition: Callable[[Term[T]], Condition]) -> Term[bool]: ...
+@overload
+def EXISTS(domain: TypeForm[tuple[A, B]], condition: Lambda2[A, B, Condition]) -> Term[bool]: ...
+@overload
+def EXISTS(
+    domain: TypeForm[tuple[A, B, C]], condition: Lambda3[A, B, C, Condition]
+) -> Term[bool]: ...
 @public
 def EXISTS(domain: Any, condition: Any) -> Term[Any]:
     """Whether some element fits. It stops at the first that does."""
@@ -60,6 +112,25 @@ def EXISTS(domain: Any, condition: Any) -> Term[Any]:
 def ALL(domain: Sequence[Term[T]], condition: Test[T]) -> Term[bool]: ...
 @overload
 def ALL(domain: Domain[T], condition: Test[T]) -> Term[bool]: ...
+@overload
+def ALL(domain: Domain[tuple[A, B]], condition: Lambda2[A, B, Condition]) -> Term[bool]: ...
+@overload
+def ALL(domain: Domain[tuple[A, B, C]], condition: Lambda3[A, B, C, Condition]) -> Term[bool]: ...
+@overload
+def ALL(
+    domain: Domain[tuple[A, B, C, D]],
+    condition: Lambda4[A, B, C, D, Condition],
+) -> Term[bool]: ...
+@overload
+def ALL(
+    domain: Domain[tuple[A, B, C, D, E]], condition: Lambda5[A, B, C, D, E, Condition]
+) -> Term[bool]: ...
+@overload
+def ALL(domain: TypeForm[T], condition: Callable[[Term[T]], Condition]) -> Term[bool]: ...
+@overload
+def ALL(domain: TypeForm[tuple[A, B]], condition: Lambda2[A, B, Condition]) -> Term[bool]: ...
+@overload
+def ALL(domain: TypeForm[tuple[A, B, C]], condition: Lambda3[A, B, C, Condition]) -> Term[bool]: ...
 @public
 def ALL(domain: Any, condition: Any) -> Term[Any]:
     """Whether every element fits. It stops at the first that does not."""
@@ -70,10 +141,7 @@ def ALL(domain: Any, condition: Any) -> Term[Any]:
 def SET(domain: Sequence[Term[T]], where: Test[T] | None = None) -> Term[frozenset[T]]: ...
 @overload
 def SET(
-    domain: Sequence[Term[T]],
-    where: Test[T] | None = None,
-    *,
-    value: Callable[[Term[T]], object],
+    domain: Sequence[Term[T]], where: Test[T] | None = None, *, value: Callable[[Term[T]], object]
 ) -> Term[frozenset[Any]]: ...
 @overload
 def SET(domain: Domain[T], where: Test[T] | None = None) -> Term[frozenset[T]]: ...
@@ -84,6 +152,102 @@ def SET(
 @overload
 def SET(
     domain: Domain[T], where: Test[T] | None = None, *, value: Callable[[Term[T]], _Plain]
+) -> Term[frozenset[Any]]: ...
+@overload
+def SET(
+    domain: Domain[tuple[A, B]], where: Lambda2[A, B, Condition] | None = None
+) -> Term[frozenset[tuple[A, B]]]: ...
+@overload
+def SET(
+    domain: Domain[tuple[A, B]],
+    where: Lambda2[A, B, Condition] | None = None,
+    *,
+    value: Lambda2[A, B, Term[V]],
+) -> Term[frozenset[V]]: ...
+@overload
+def SET(
+    domain: Domain[tuple[A, B]],
+    where: Lambda2[A, B, Condition] | None = None,
+    *,
+    value: Lambda2[A, B, _Plain],
+) -> Term[frozenset[Any]]: ...
+@overload
+def SET(
+    domain: Domain[tuple[A, B, C]],
+    where: Lambda3[A, B, C, Condition] | None = None,
+) -> Term[frozenset[tuple[A, B, C]]]: ...
+@overload
+def SET(
+    domain: Domain[tuple[A, B, C]],
+    where: Lambda3[A, B, C, Condition] | None = None,
+    *,
+    value: Lambda3[A, B, C, Term[V]],
+) -> Term[frozenset[V]]: ...
+@overload
+def SET(
+    domain: Domain[tuple[A, B, C]],
+    where: Lambda3[A, B, C, Condition] | None = None,
+    *,
+    value: Lambda3[A, B, C, _Plain],
+) -> Term[frozenset[Any]]: ...
+@overload
+def SET(
+    domain: Domain[tuple[A, B, C, D]],
+    where: Lambda4[A, B, C, D, Condition] | None = None,
+) -> Term[frozenset[tuple[A, B, C, D]]]: ...
+@overload
+def SET(
+    domain: Domain[tuple[A, B, C, D]],
+    where: Lambda4[A, B, C, D, Condition] | None = None,
+    *,
+    value: Lambda5[A, B, C, D, E, Term[V]],
+) -> Term[frozenset[V]]: ...
+@overload
+def SET(
+    domain: Domain[tuple[A, B, C, D]],
+    where: Lambda4[A, B, C, D, Condition] | None = None,
+    *,
+    value: Lambda4[A, B, C, D, _Plain],
+) -> Term[frozenset[Any]]: ...
+@overload
+def SET(
+    domain: Domain[tuple[A, B, C, D, E]],
+    where: Lambda5[A, B, C, D, E, Condition] | None = None,
+    *,
+    value: Lambda5[A, B, C, D, E, object] = ...,
+) -> Term[frozenset[Any]]: ...
+@overload
+def SET(
+    domain: TypeForm[T], where: Callable[[Term[T]], Condition] | None = None
+) -> Term[frozenset[T]]: ...
+@overload
+def SET(
+    domain: TypeForm[T],
+    where: Callable[[Term[T]], Condition] | None = None,
+    *,
+    value: Callable[[Term[T]], object],
+) -> Term[frozenset[Any]]: ...
+@overload
+def SET(
+    domain: TypeForm[tuple[A, B]], where: Lambda2[A, B, Condition] | None = None
+) -> Term[frozenset[tuple[A, B]]]: ...
+@overload
+def SET(
+    domain: TypeForm[tuple[A, B]],
+    where: Lambda2[A, B, Condition] | None = None,
+    *,
+    value: Lambda2[A, B, object],
+) -> Term[frozenset[Any]]: ...
+@overload
+def SET(
+    domain: TypeForm[tuple[A, B, C]], where: Lambda3[A, B, C, Condition] | None = None
+) -> Term[frozenset[tuple[A, B, C]]]: ...
+@overload
+def SET(
+    domain: TypeForm[tuple[A, B, C]],
+    where: Lambda3[A, B, C, Condition] | None = None,
+    *,
+    value: Lambda3[A, B, C, object],
 ) -> Term[frozenset[Any]]: ...
 @public
 def SET(domain: Any, where: Any = None, value: Any = None) -> Term[Any]:
@@ -96,7 +260,34 @@ def SET(domain: Any, where: Any = None, value: Any = None) -> Term[Any]:
 def SUM(domain: Sequence[Term[T]], value: Callable[[Term[T]], Term[N] | N]) -> Term[N]: ...
 @overload
 def SUM(domain: Domain[T], value: Callable[[Term[T]], Term[N] | N]) -> Term[N]: ...
+@overload
+def SUM(domain: Domain[tuple[A, B]], value: Lambda2[A, B, Term[N] | N]) -> Term[N]: ...
+@overload
+def SUM(domain: Domain[tuple[A, B, C]], value: Lambda3[A, B, C, Term[N] | N]) -> Term[N]: ...
+@overload
+def SUM(
+    domain: Domain[tuple[A, B, C, D]],
+    value: Lambda5[A, B, C, D, E, Term[N] | N],
+) -> Term[N]: ...
+@overload
+def SUM(
+    domain: Domain[tuple[A, B, C, D, E]], value: Lambda5[A, B, C, D, E, Term[N] | N]
+) -> Term[N]: ...
+@overload
+def SUM(domain: TypeForm[T], value: Callable[[Term[T]], Term[N] | N]) -> Term[N]: ...
+@overload
+def SUM(domain: TypeForm[tuple[A, B]], value: Lambda2[A, B, Term[N] | N]) -> Term[N]: ...
+@overload
+def SUM(domain: TypeForm[tuple[A, B, C]], value: Lambda3[A, B, C, Term[N] | N]) -> Term[N]: ...
 @public
 def SUM(domain: Any, value: Any) -> Term[Any]:
     """The sum of `value(x)` over the elements; 0 for none."""
     return _quantified("sum", domain, value)
+
+
+def keyed_by(domain: Any, key: Any) -> Term[Any]:
+    """The set of the pairs of an element and its `key`, which is a lambda like any binder's."""
+    over = to_domain(domain)
+    bodies = [(lambda _: _, term_body), (key, term_body)]
+    variable, (item, its_key) = bind("key=", domain_sort(over), bodies)
+    return term_of(form_term("set", variable, over, True, tuple_term([item, its_key], caller())))

@@ -49,7 +49,10 @@ class Raised(Loc[Any]):
 
     @public
     def __getitem__(self, key: Any) -> Loc[Any]:
-        if not overlaps(sort_of(self._code.args[0]), SYMBOL) or self._is_code():
+        may_be_function = overlaps(sort_of(self._code.args[0]), SYMBOL) and not self._is_code()
+        if not may_be_function or (
+            isinstance(key, slice) and sort_of(self._code.args[0]) != SYMBOL
+        ):
             return super().__getitem__(key)  # type: ignore[return-value]
         return location(self._code, key)
 
@@ -175,7 +178,7 @@ def _syntax(thing: Any) -> Any:
         return bind_parameters(
             thing, lambda _, body: _syntax(body) if not _is_empty(body) else block([])
         )
-    if any(map(_stands_for_rules, nested_items([thing]))):
+    if any(map(stands_for_rules, nested_items([thing]))):
         return block([thing])
     return checked_term(to_term(thing))
 
@@ -185,7 +188,7 @@ def _is_empty(thing: Any) -> bool:
     return type(thing) is list and not thing
 
 
-def _stands_for_rules(thing: Any) -> bool:
+def stands_for_rules(thing: Any) -> bool:
     if isinstance(thing, Invoked):
         return within(sort_of(thing._code.args[0].args[0]), _RULE_VALUES)
     if isinstance(thing, Raised):

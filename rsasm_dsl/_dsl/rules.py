@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 from .._syntax import forms
 from .._syntax.printing import rule_summary, rule_text
@@ -15,6 +15,10 @@ from .._values.source import caller
 from .._values.text import brief, shorten
 from . import traps
 from .building import TermBase, checked_rule, limited, refuse_leaks
+
+
+class RuleAsValue(Fault):
+    """A form that knows what was meant gives it a better remedy."""
 
 
 @traps.refusing(traps.RULE)
@@ -38,7 +42,7 @@ class Rule(NotAValue):
         return rule_of(with_name(self._tree, name))
 
     def _as_value_fault(self) -> Fault:
-        return Fault(
+        return RuleAsValue(
             f"the rule `{rule_summary(self._tree)}` stands where a value or a term is needed",
             "write quote(rule) or drop(rule) for its tree, IF(c).THEN(a).ELSE(b) to pick a rule, "
             "and x == 1 for a test",
@@ -82,6 +86,11 @@ class Unfinished(NotAValue):
             raise self._as_value_fault().to(traps.NoAttributeError, caller())
 
 
+def is_list_of_rules(thing: Any) -> TypeGuard[Iterable[Any]]:
+    """Whether it is meant as one, where rules are expected."""
+    return isinstance(thing, Iterable) and not isinstance(thing, (NotAValue, str, bytes, dict))
+
+
 def flattened(things: Iterable[Any]) -> Iterator[Rule]:
     waiting = [iter(things)]
     while waiting:
@@ -92,7 +101,7 @@ def flattened(things: Iterable[Any]) -> Iterator[Rule]:
             yield thing
         elif isinstance(thing, NotAValue) and hasattr(type(thing), "_as_rule"):
             yield thing._as_rule()  # type: ignore[attr-defined]
-        elif isinstance(thing, Iterable) and not isinstance(thing, (NotAValue, str, bytes, dict)):
+        elif is_list_of_rules(thing):
             if len(waiting) > 10_000:
                 raise Fault("a list of rules holds itself", "give each rule once")
             waiting.append(limited(thing, "list of rules"))

@@ -18,6 +18,8 @@ from typing import (
     overload,
 )
 
+from typing_extensions import TypeForm
+
 from .building import TermBase
 from .type_variables import A, B, E, T, T_co
 
@@ -37,6 +39,7 @@ MixedTuple: TypeAlias = (  # one that holds a term, as far as a type can say so
     | tuple[object, "Term[object]", *tuple[object, ...]]
     | tuple[*tuple[object, ...], "Term[object]"]
 )
+_Bounds: TypeAlias = "slice[Operand[int] | None, Operand[int] | None, None]"
 _Exact: TypeAlias = "Operand[int] | Operand[Fraction]"
 _Real: TypeAlias = "Operand[float] | Operand[Fraction]"
 _Set: TypeAlias = "Term[AbstractSet[E]] | AbstractSet[E]"
@@ -46,7 +49,7 @@ class _Dataclass(Protocol):
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
 
-_Record: TypeAlias = "_Dataclass | NamedTuple | Enum"
+Record: TypeAlias = "_Dataclass | NamedTuple | Enum"
 
 
 class NeverEqual:
@@ -222,6 +225,14 @@ class TermOperators(TermBase, Generic[T_co]):
             index: Literal[5],
         ) -> Term[E]: ...
         @overload
+        def __getitem__(self: TermOperators[str], index: _Bounds) -> Term[str]: ...
+        @overload
+        def __getitem__(self: TermOperators[list[E]], index: _Bounds) -> Term[list[E]]: ...
+        @overload
+        def __getitem__(
+            self: TermOperators[Sequence[E]], index: _Bounds
+        ) -> Term[tuple[E, ...]]: ...
+        @overload
         def __getitem__(self: TermOperators[Sequence[E]], index: Operand[int]) -> Term[E]: ...
         @overload
         def __getitem__(self: TermOperators[Mapping[A, B]], index: Operand[A]) -> Term[B]: ...
@@ -232,10 +243,10 @@ class TermOperators(TermBase, Generic[T_co]):
         def __getitem__(self, index: Any) -> Any: ...
 
         def is_in(
-            self, collection: Term[Collection[Any]] | Collection[Operand[T_co]] | type[T_co]
+            self, collection: Term[Collection[Any]] | Collection[Operand[T_co]] | TypeForm[T_co]
         ) -> Term[bool]: ...
 
-        def __getattr__(self: TermOperators[_Record], name: str) -> Term[Any]: ...
+        def __getattr__(self: TermOperators[Record], name: str) -> Term[Any]: ...
 
         __radd__ = __add__
         __rsub__ = __sub__

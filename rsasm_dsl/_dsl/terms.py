@@ -6,7 +6,7 @@ import functools
 import re
 import sys
 from collections.abc import Callable, Sequence, Sized
-from typing import TYPE_CHECKING, Any, LiteralString, TypeVar, overload
+from typing import TYPE_CHECKING, Any, LiteralString, TypeAlias, TypeVar, overload
 
 from .._background import term_operators as operators
 from .._background.fields import FIELD, fields_of
@@ -22,7 +22,7 @@ from .._values.source import Source, caller
 from . import traps
 from .building import application, checked_term, form_term, to_domain, to_term
 from .term_types import MixedTuple, Operand, TermOperators
-from .type_variables import A, B, C, T, T_co
+from .type_variables import A, B, C, D, E, T, T_co, V
 
 Word = TypeVar("Word", bound=LiteralString)
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -102,14 +102,22 @@ class Term(TermOperators[T_co]):
 
         @public
         def __getitem__(self, index):
-            if isinstance(index, slice):
-                raise Fault(f"the term {self} cannot be sliced", "slice in a @background function")
-            return term_of(application(operators.ITEM, self, index))
+            if not isinstance(index, slice):
+                return term_of(application(operators.ITEM, self, index))
+            if index.step is not None:
+                raise Fault(
+                    f"a slice of the term {self} takes no step",
+                    "write t[a:b], fn.reversed(t) for t[::-1], or a @background function",
+                )
+            start = 0 if index.start is None else index.start
+            if index.stop is None:
+                return term_of(application(operators.REST, self, start))
+            return term_of(application(operators.SLICE, self, start, index.stop))
 
         @or_field
         @public
         def is_in(self, collection):
-            """The term that says whether this value is in a set, tuple, map, range or `Enum`."""
+            """The term that says whether this value is in a collection or a finite type."""
             whole = collection if isinstance(collection, (str, range, Term)) else None
             whole = term_of(to_domain(collection)) if whole is None else whole
             return term_of(application(operators.IS_IN, self, whole))
@@ -120,7 +128,7 @@ class Term(TermOperators[T_co]):
             if not re.fullmatch(r"(.?[<>^])?\d*s?", spec):
                 raise Fault(
                     f"the term {self} has no value to format until the machine runs",
-                    "format run[term], or build the text in a @background function",
+                    "format run[term], or build the text with fn.str or a @background function",
                 )
             return format(str(self), spec)
 
@@ -140,6 +148,12 @@ class Term(TermOperators[T_co]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return wrap, (type(self).__base__, self._code)
+
+
+Lambda2: TypeAlias = Callable[[Term[A], Term[B]], V]
+Lambda3: TypeAlias = Callable[[Term[A], Term[B], Term[C]], V]
+Lambda4: TypeAlias = Callable[[Term[A], Term[B], Term[C], Term[D]], V]
+Lambda5: TypeAlias = Callable[[Term[A], Term[B], Term[C], Term[D], Term[E]], V]
 
 
 class _CallableField(Term[Any]):
@@ -230,6 +244,12 @@ def cond(
 def cond(condition: Any, then: Any, otherwise: Any) -> Term[Any]:
     """The term `then` if the condition holds, else `otherwise`. Only that one is evaluated."""
     return term_of(form_term("cond", to_term(condition), to_term(then), to_term(otherwise)))
+
+
+@public
+def implies(premise: Operand[bool], conclusion: Operand[bool]) -> Term[bool]:
+    """`~premise | conclusion`. The conclusion is evaluated only where the premise holds."""
+    return ~term_of(checked_term(to_term(premise))) | conclusion
 
 
 @public

@@ -30,13 +30,15 @@ TERM: Traps = {
         "the term {} has no truth value until the machine runs",
         "write (a) & (b) for `and`, (a) | (b) for `or`, ~(a) for `not`, "
         "(a < x) & (x < b) for a chain, x.is_in(c) for `in`, IF(c).THEN(...) for `if`, "
-        "x << cond(c, a, b) for `a if c else b`, cond(a > b, a, b) or op.max for `max`, `min` "
-        "and `sorted`, EXISTS or ALL for `any` and `all`, and const((a, b)) == t for tuples",
+        "x << cond(c, a, b) for `a if c else b`, fn.max(a, b) or cond(a > b, a, b) for `max`, "
+        "fn.min and fn.sorted likewise, EXISTS or ALL for `any` and `all`, "
+        "and const((a, b)) == t for tuples",
     ),
     "__contains__": ("`in` cannot look into the term {}", "write x.is_in(c), or const(v).is_in(c)"),
     "__iter__ __reversed__": (
         "the term {} cannot be iterated or unpacked until the machine runs",
-        "range over it with FORALL, EXISTS, ALL, SET or SUM, and index a tuple: t[0], t[1]",
+        "range over it with FORALL, EXISTS, ALL, SET or SUM, index a tuple with t[0], "
+        "or unpack it: LET(t).IN(lambda a, b: ...)",
     ),
     "__len__": ("the term {} has no length until the machine runs", "write size(t)"),
     "__hash__": (
@@ -47,12 +49,12 @@ TERM: Traps = {
     ),
     "__index__": (
         "the term {} is no Python int, so it cannot bound a range or index a list",
-        "write const(items)[i] for a look-up; for range(n), call a @background function "
-        "that returns range(n)",
+        "write const(items)[i] for a look-up, const(items)[i:] for a slice, and fn.range(n) for "
+        "range(n), or a @background function that returns range(n)",
     ),
     "__int__ __float__ __complex__ __round__ __trunc__ __floor__ __ceil__": (
         "the term {} is no Python number until the machine runs",
-        _IN_PYTHON,
+        f"write fn.int(t), fn.float(t) or fn.round(t); for anything else, {_IN_PYTHON}",
     ),
     "__divmod__ __rdivmod__": ("divmod does not take the term {}", "write (a // b, a % b)"),
     "__xor__ __rxor__": (
@@ -62,7 +64,7 @@ TERM: Traps = {
     "__matmul__ __rmatmul__": ("`@` does not take the term {}", _IN_PYTHON),
     "__rshift__ __rrshift__": (
         "`>>` does not take the term {}",
-        "an assignment is location << value, and `p implies q` is ~p | q",
+        "an assignment is location << value, and an implication is implies(p, q)",
     ),
     "__rlshift__": (
         "{} is assigned to something that is not a location",
@@ -71,7 +73,7 @@ TERM: Traps = {
     "__lshift__": (
         "{} is not a location, so it cannot be assigned to",
         "assign to a Var or to f[...]; for a map, write m << op.put(key, value); for a field, "
-        "assign a new record from a @background function; "
+        "r << fn.replace(r, field=value); for an item of a tuple, t << fn.put(t, i, value); "
         "for a Node or a Symbol, write raise_(t) << value",
     ),
     "__ilshift__": (
@@ -80,7 +82,8 @@ TERM: Traps = {
     ),
     "__setitem__ __delitem__": (
         "an item of {} cannot be set or deleted in place",
-        "write f[x] << value; for a map, m << op.put(key, value) or m << op.delete(key)",
+        "write f[x] << value; for a map, m << op.put(key, value) or m << op.delete(key); "
+        "for a tuple, t << fn.put(t, i, value)",
     ),
     "__call__": (
         "the term {} cannot be called",

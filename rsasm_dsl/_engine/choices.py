@@ -1,13 +1,27 @@
-"""How CHOOSE picks."""
+"""How CHOOSE and EITHER pick."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 from .._values.errors import BuildError
 
 _MASK = (1 << 64) - 1
+
+
+class Drawing(Protocol):
+    """A step that is being evaluated."""
+
+    step: int
+    draws: int
+    chose: int
+
+    def pick(self, candidates: Sequence[Any]) -> Any: ...
+
+
+Takes = Callable[[int], bool]
+"""Tries the rule at an index, and keeps its updates if they change the state."""
 
 
 class Choices:
@@ -33,6 +47,16 @@ class Choices:
         mixed = _scrambled(self._key + step * 0x9E3779B97F4A7C15 + draw * 0xD1B54A32D192ED03)
         return candidates[mixed * len(candidates) >> 64]
 
+    def take_one(self, drawing: Drawing, count: int, takes: Takes) -> None:
+        untried = list(range(count))
+        while untried:
+            at = drawing.pick(range(len(untried)))
+            if takes(untried[at]):
+                return
+            untried[at] = untried[-1]
+            untried.pop()
+            drawing.chose -= bool(untried)  # the others get their turn after all
+
 
 class NoChoice(Choices):
     """Refuses to pick among several candidates. `problem` is given the words for when."""
@@ -43,10 +67,18 @@ class NoChoice(Choices):
 
     def pick(self, step: int, draw: int, candidates: Sequence[Any]) -> Any:
         if len(candidates) > 1:
-            raise BuildError(
-                self._problem(f"in step {step}" if step else "at the start"), self._remedy
-            )
+            raise self._refusal(step)
         return super().pick(step, draw, candidates)
+
+    def take_one(self, drawing: Drawing, count: int, takes: Takes) -> None:
+        taken = filter(takes, range(count))
+        if next(taken, None) is not None and next(taken, None) is not None:
+            raise self._refusal(drawing.step)
+
+    def _refusal(self, step: int) -> BuildError:
+        return BuildError(
+            self._problem(f"in step {step}" if step else "at the start"), self._remedy
+        )
 
 
 def _scrambled(number: int) -> int:

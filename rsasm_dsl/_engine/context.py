@@ -53,8 +53,9 @@ class Context:
         self.fresh: tuple[Symbol, ...] = ()  # from the NEW_FUNCs around the running rule
         self.draws = 0
         self.work = Work(store.max_work)
-        self.chose = False  # whether some CHOOSE had several candidates
+        self.chose = 0  # how many picks could have led elsewhere
         self.is_input = False  # whether the rule may write monitored functions
+        self.only_sets = False  # whether it sets values from outside, and is no step
 
     def key(self, symbol: Symbol, arguments: Sequence[Any]) -> Any:
         """The key for these arguments, or `undef` if one of them is."""
@@ -154,7 +155,7 @@ class Context:
 
     def pick(self, candidates: Sequence[Any]) -> Any:
         self.draws += 1
-        self.chose = self.chose or len(candidates) > 1
+        self.chose += len(candidates) > 1
         return self.choices.pick(self.step, self.draws, candidates)
 
     def fresh_value(self) -> Fresh:

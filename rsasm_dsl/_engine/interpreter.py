@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from .._background.term_operators import elements
+from .._syntax.checking import either_in_input
 from .._syntax.code import Code
 from .._syntax.forms import FORMS
 from .._syntax.parameters import wrong_count
@@ -14,6 +15,7 @@ from .._syntax.signature import holds_newer
 from .._trees.tree import Tree
 from .._values.atoms import Value, undef
 from .._values.errors import (
+    BuildError,
     ClashError,
     EvaluationError,
     Fault,
@@ -29,7 +31,7 @@ from .choices import NoChoice
 from .context import Place
 from .overlay import overlay
 from .sequencing import Rounds
-from .settling import apply, settle
+from .settling import any_differs, apply, settle
 from .term_interpreter import Term, TermInterpreter, Variables
 from .updates import Change, Update
 from .work import RULE_CALL
@@ -118,6 +120,22 @@ class Interpreter(TermInterpreter):
         else:
             self.rule(otherwise, variables)
 
+    def do_either(self, tree: Tree, variables: Variables) -> None:
+        if self.only_sets:
+            raise either_in_input(tree).to(BuildError)
+        rules = tree.children
+        self.choices.take_one(self, len(rules), lambda index: self.takes(rules[index], variables))
+
+    def takes(self, rule: Tree, variables: Variables) -> bool:
+        """Whether its updates change the state. If not, only its choices have happened."""
+        undo = self.undoing()
+        updates, changes = self._settled(rule, variables)
+        if not any_differs(changes):
+            undo()
+            return False
+        self.updates += updates
+        return True
+
     def do_import(self, tree: Tree, variables: Variables) -> None:
         variable, body = tree.children
         self.rule(body, {**variables, variable.value.value: self.fresh_value()})
@@ -134,8 +152,8 @@ class Interpreter(TermInterpreter):
         self.work.enter_loop()
         while self.holds(guard.value, variables):
             self.work.add(1)
-            draws = self.draws
-            if not rounds.apply(self.updates_of(body, variables)) and draws == self.draws:
+            chose = self.chose
+            if not rounds.apply(self.updates_of(body, variables)) and chose == self.chose:
                 raise LimitError(
                     f"WHILE {brief(guard.value)} would never end: a round changes nothing",
                     "let the body change what the guard reads",

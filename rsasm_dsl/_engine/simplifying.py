@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .._background import term_operators as operators
+from .._background.everyday import SIZES
 from .._background.tree_operators import on_pieces
 from .._syntax import forms
 from .._syntax.checking import Checker
@@ -29,7 +30,7 @@ from .._syntax.shapes import is_self, is_skip, rule_within, unwrapped
 from .._syntax.sorts import BOOL
 from .._trees.tree import Tree, with_children, with_name
 from .._values.atoms import undef
-from .._values.errors import Fault, RsasmError
+from .._values.errors import Fault, LimitError, RsasmError
 from .._values.stack import deep
 from .stateless import NeedsState, value_without_state
 
@@ -182,6 +183,11 @@ def _may_be_huge(term: Code[Any]) -> bool:
     values = [constant_value(arg) for arg in term.args]
     if term.form in QUANTIFIERS:
         return isinstance(values[1], range) and bool(values[1][_LARGEST_FOLD:])
+    if term.value in SIZES:
+        try:
+            return SIZES[term.value](*values) > _LARGEST_FOLD
+        except (Fault, LimitError, TypeError, ValueError):
+            return True
     if term.form == "**":
         return not isinstance(values[1], (int, float)) or abs(values[1]) > _LARGEST_FOLD // 100
     is_repetition = term.form == "*" and any(isinstance(v, (str, tuple)) for v in values)

@@ -37,7 +37,7 @@ class Transition(NamedTuple):
     updates: list[Update]
     changes: list[Change]
     changed: bool  # whether the rule changed the state
-    chose: bool
+    chose: int
     reserve: int
     draws_before: int  # when the rule began, after the inputs
     reserve_before: int
@@ -140,7 +140,10 @@ def input_changes(context: Interpreter, rule: Tree) -> list[Change]:
         check_rule(rule, context.store.signature, is_input=True)
     except Fault as fault:
         raise fault.to(BuildError) from None
-    return settle(_from_outside(context, rule), context.store)
+    context.only_sets = True
+    updates = _from_outside(context, rule)
+    context.only_sets = False
+    return settle(updates, context.store)
 
 
 def _from_outside(context: Interpreter, rule: Tree) -> list[Update]:

@@ -25,7 +25,7 @@ from .._trees.tree import Tree
 from .._values.errors import BuildError, ClashError, LimitError, RsasmError, details
 from .._values.sameness import same
 from .packing import Entries, Identity, Packer
-from .script import Script
+from .script import Redundant, Script
 
 ENGINE = CompileWhenHot
 NO_PARENT = -1
@@ -161,6 +161,9 @@ class Search:
                 taken: Transition | RsasmError
                 try:
                     taken = transition(ENGINE, store, script, step, fed, self.stutter)
+                except Redundant:
+                    has_more = script.advance()
+                    continue
                 except BuildError:  # a mistake in the inputs, and no property of the machine
                     raise
                 except RsasmError as error:

@@ -16,7 +16,7 @@ from .._engine.store import Store
 from .._engine.transition import Invariants, explain, input_changes
 from .._engine.updates import Change
 from .._syntax import forms
-from .._syntax.checking import check_rule, extended
+from .._syntax.checking import check_rule, either_in_input, extended
 from .._syntax.code import SELF_SYMBOL, constant, make_code
 from .._syntax.signature import (
     Signature,
@@ -31,16 +31,28 @@ from .._values.errors import BuildError, RsasmError
 from .._values.source import caller
 
 
-def input_rule(rules: Iterable[Any]) -> Tree:
+def _parallel(rules: Iterable[Any]) -> Tree:
     trees = [r.as_input() if isinstance(r, Table) else tree_of(r) for r in flattened(rules)]
     for tree in trees:
         refuse_leaks(tree)
     return make_tree(forms.PAR.label, tuple(trees))
 
 
+def input_rule(rules: Iterable[Any]) -> Tree:
+    whole = _parallel(rules)
+    waiting = list(whole.children)
+    while waiting:
+        rule = waiting.pop()
+        if forms.form_of(rule) is forms.EITHER:
+            raise either_in_input(rule)
+        if forms.form_of(rule).has_rules:
+            waiting += rule.children
+    return whole
+
+
 def edit_rule(rules: Iterable[Any], signature: Signature) -> Tree:
     """The rules, checked, after one that declares the symbols which they bring."""
-    rule = input_rule(rules)
+    rule = _parallel(rules)
     symbols = mentioned_symbols([rule], signature)
     check_rule(rule, extended(signature, symbols), is_input=True)
     if not symbols:

@@ -120,7 +120,8 @@ class Machine:
 
     @property
     def is_sequential(self) -> bool:
-        """Whether the initial rule, quoted parts included, has no `FORALL`, `CHOOSE` or `WHILE`."""
+        """Whether the initial rule, quoted parts included, has no `FORALL`, `CHOOSE`, `EITHER` or
+        `WHILE`."""
         found = reachable([self._blueprint.self_tree.children[1]])
         return not any(
             isinstance(t, Tree) and "beyond sequential" in form_of(t).traits for t in found

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import functools
 import types
 import typing
 from collections import abc
 from enum import EnumType
 from typing import Any, NamedTuple
 
+import typing_extensions
+
 from .._values.atoms import Undef
 from .._values.errors import Fault
 from .._values.freezing import NotAValue
 from .._values.sameness import fingerprint
 from .code import Code
+from .finite import OneOf, held_to, values_of
 from .sorts import (
     ANY,
     FLOAT,
@@ -28,25 +32,36 @@ from .sorts import (
     union,
 )
 
+_ALIASES = (
+    typing_extensions.TypeAliasType,
+    getattr(typing, "TypeAliasType", typing_extensions.TypeAliasType),
+)
+
 
 def sort_from(annotation: Any, *, may_be_optional: bool = False) -> Sort:
     """What cannot be checked on an object, such as a type variable or a protocol, admits all."""
     return _Reader().sort(annotation, may_be_optional)
 
 
-def listed_values(annotation: Any) -> list[Any] | None:
-    """Those of a `Literal`, an `Enum`, or a union or an alias of them; `None` for anything else."""
+def finite_values(annotation: Any) -> abc.Sequence[Any] | None:
+    """Those of a finite type; `None` for any other."""
+    listed = _listed_values(annotation)
+    return values_of(sort_from(annotation)) if listed is None else listed
+
+
+def _listed_values(annotation: Any) -> list[Any] | None:
+    """Those of a `Literal`, an `Enum`, or a union or an alias of them, as they are written."""
     origin = typing.get_origin(annotation) or annotation
     if isinstance(origin, EnumType):
         return list(origin)
-    if _is_alias(origin):
-        return listed_values(origin.__value__)
+    if is_alias(origin):
+        return _listed_values(origin.__value__)
     if not _is_literal(origin) and origin is not typing.Union and origin is not types.UnionType:
         return None
     values = []
     for argument in typing.get_args(annotation):
-        is_value = _is_literal(origin) and not _is_alias(argument)
-        found = [argument] if is_value else listed_values(argument)
+        is_value = _is_literal(origin) and not is_alias(argument)
+        found = [argument] if is_value else _listed_values(argument)
         if found is None:
             return None
         values += found
@@ -54,15 +69,15 @@ def listed_values(annotation: Any) -> list[Any] | None:
 
 
 def is_type(thing: Any) -> bool:
-    return isinstance(thing, type) or _is_alias(thing) or typing.get_origin(thing) is not None
+    return isinstance(thing, (type, typing.NewType, *_ALIASES)) or bool(typing.get_origin(thing))
 
 
-def _is_alias(thing: Any) -> bool:
-    return type(thing).__name__ == "TypeAliasType"  # by name, for that of typing-extensions too
+def is_alias(thing: Any) -> bool:
+    return isinstance(thing, _ALIASES)
 
 
 def _is_literal(origin: Any) -> bool:
-    return origin is typing.Literal or getattr(origin, "_name", None) == "Literal"
+    return origin is typing.Literal or origin is typing_extensions.Literal
 
 
 class _Reader(NamedTuple):
@@ -83,24 +98,29 @@ class _Reader(NamedTuple):
             kept = [a for a in arguments if not (may_be_optional and a is type(None))]
             return union([self.sort(argument, may_be_optional) for argument in kept])
         if origin is typing.Annotated:
-            return self.sort(arguments[0])
+            bounds = [each for each in arguments if isinstance(each, OneOf)]
+            if any(each is OneOf for each in arguments):
+                raise Fault("OneOf needs its values", "write Annotated[int, OneOf(range(6))]")
+            return functools.reduce(held_to, bounds, self.sort(arguments[0], may_be_optional))
+        if isinstance(origin, OneOf):
+            raise origin._as_value_fault()
         if isinstance(origin, typing.NewType):
             return self.sort(origin.__supertype__)
         if isinstance(origin, typing.TypeVar):
             return self.parameters.get(origin, (ANY,))[0]
-        if _is_alias(origin):
+        if is_alias(origin):
             return self._expanded(origin, arguments)
         if origin is tuple:
             return self._tuple(annotation, arguments)
         if isinstance(origin, type):
             return _class(origin, lambda i: self.sort(arguments[i]) if arguments[i:] else ANY)
         if isinstance(origin, (int, float, abc.Collection)) and not isinstance(origin, str):
-            remedy = "for given values, write Literal[...]; for bounds, int and an invariant"
+            remedy = "for given values, write Literal[...] or Annotated[int, OneOf(range(6))]"
             raise Fault(f"{annotation!r} is not a type", remedy)
         return ANY
 
     def _literal(self, value: object) -> Sort:
-        if value is None or _is_alias(value):
+        if value is None or is_alias(value):
             return self.sort(value)
         return Sort("literal", (type(value), value))
 

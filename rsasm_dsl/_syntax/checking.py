@@ -247,6 +247,15 @@ def refuse_monitored(function: Dropped) -> None:
         )
 
 
+def either_in_input(tree: Tree) -> Fault:
+    return Fault(
+        "EITHER stands in init or in an input, where it would never pick a rule that leaves "
+        "things as they are",
+        "write CHOOSE(values).DO(lambda v: x << v), or give explore a list: inputs=[a, b, SKIP]",
+        tree._source,
+    )
+
+
 def check_rule(tree: Tree, signature: Signature | None, *, is_input: bool = False) -> None:
     """Check a rule that is to run by itself."""
     facts(tree)  # refuses a rule that is too large to walk

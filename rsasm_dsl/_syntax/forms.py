@@ -146,6 +146,7 @@ CHOOSE = Form(
     "beyond sequential",
     x=VARIABLE, domain=DOMAIN, test=FILTER, body=BODY, otherwise=RULE,
 )
+EITHER = Form("either", "EITHER{rules}ENDEITHER", "list", "unordered", "beyond sequential")
 IMPORT = Form("import", "IMPORT {x} DO{body}ENDIMPORT", "reserve", x=VARIABLE, body=BODY)
 SEQ = Form("seq", "SEQ{rules}ENDSEQ", "list", "rounds")
 WHILE = Form(

@@ -165,6 +165,8 @@ def can_be_equal(a: Any, b: Any) -> bool:
 
 def by_equality(sort: Sort) -> Sort:
     """The sort with all numbers as one, since 1 == 1.0 == True."""
+    if sort.kind == "among":
+        return by_equality(sort.parts[0])
     if sort.kind in ("class", "literal"):
         return _NUMBERS if hasattr(sort.parts[0], "__float__") else widened(sort)
     parts = tuple(map(by_equality, sort.parts))

@@ -15,7 +15,16 @@ from .inference import may_have_sort
 from .operator import Operator
 from .parameters import parameters
 from .scope import facts, walk
-from .shapes import chained_to, has_shape, is_absent, is_skip, listed, target, unwrapped
+from .shapes import (
+    chained_to,
+    has_shape,
+    is_absent,
+    is_skip,
+    is_variable,
+    listed,
+    target,
+    unwrapped,
+)
 from .sorts import ANY, set_of
 
 _TIGHTEST, _NEGATIVE, _COMPARISON = 100, 13, 6
@@ -187,20 +196,33 @@ class Printer:
             self.term(tree.value)
 
     def free_name(self, variable: Code[Any]) -> str:
-        name, count = variable._hint or "x", 1
-        while name in self.taken:
-            count += 1
-            name = f"{variable._hint or 'x'}{count}"
-        return name
+        """For one that its lambda unpacks, the names of the items, as a tuple."""
+        names: list[str] = []
+        for hint in (variable._hint or "x").split(", "):
+            name, count = hint, 1
+            while name in self.taken or name in names:
+                count += 1
+                name = f"{hint}{count}"
+            names.append(name)
+        return names[0] if len(names) == 1 else f"({', '.join(names)})"
+
+    def item_name(self, term: Code[Any]) -> str | None:
+        whole, index = term.args
+        if isinstance(whole, Code) and whole.form == "unpack":
+            whole = whole.args[0]
+        if not is_variable(whole) or type(index) is not int:
+            return None
+        names = _names_in(self.names.get(whole.value, whole._hint))
+        return names[index] if len(names) > 1 and 0 <= index < len(names) else None
 
     def enter(self, variable: Code[Any], name: str) -> str | None:
         hidden = self.names.get(variable.value)
         self.names[variable.value] = name
-        self.taken.add(name)
+        self.taken.update(_names_in(name))
         return hidden
 
     def leave(self, variable: Code[Any], hidden: str | None) -> None:
-        self.taken.discard(self.names.pop(variable.value))
+        self.taken.difference_update(_names_in(self.names.pop(variable.value)))
         if hidden is not None:
             self.names[variable.value] = hidden
 
@@ -233,10 +255,13 @@ class Printer:
         form, args, value = term.form, term.args, term.value
         if form == "const":
             self.dropped("drop", value) if _is_syntax(value) else self.put(show(value))
+        elif form == "index" and (name := self.item_name(term)):
+            self.put(name)
         elif isinstance(value, Operator):
             self.operation(term, value, tightness)
         elif form == "var":
-            self.put(self.names.get(value, term._hint or "x"))
+            hint = f"({term._hint})" if ", " in term._hint else term._hint or "x"
+            self.put(self.names.get(value, hint))
         elif form == "lambda":
             self.stored(term)
         elif form == "after":
@@ -273,10 +298,10 @@ class Printer:
             notation = f"{{}} {term.form} {{}}"
         # Most operators group to the left, a power to the right, and comparisons not at all.
         first = own + (term.form == "**" or own == _COMPARISON)
-        second = 0 if term.form == "index" else own + (term.form != "**")
+        second = 0 if "[" in notation else own + (term.form != "**")
         self.put("(" if own < tightness else "")
         texts = notation.split("{}")
-        for text, arg, demand in zip(texts, term.args, (first, second), strict=False):
+        for text, arg, demand in zip(texts, term.args, (first, second, second), strict=False):
             self.put(text)
             self.term(arg, demand)
         self.put(texts[-1] + (")" if own < tightness else ""))
@@ -311,6 +336,10 @@ class Printer:
             self.clause("OF", rest[0])
         self.leave(variable, hidden)
         self.put(")")
+
+
+def _names_in(name: str) -> list[str]:
+    return name.strip("()").split(", ")
 
 
 def _is_syntax(value: Value) -> bool:

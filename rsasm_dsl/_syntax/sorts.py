@@ -12,14 +12,15 @@ from .._trees.tree import Tree
 from .._values.atoms import Value, undef
 from .._values.containers import FrozenMap, FrozenSet
 from .._values.sameness import are_plain_classes, value_of
-from .._values.text import show
+from .._values.text import brief, show
 
 
 class Sort(NamedTuple):
     """One of these, by `kind`:
 
     any; class (the class); literal (its type, the value); union (sorts; none for no value at all);
-    tuple (a sort per item); sequence, set (the element); map (key, value); code (its term's sort).
+    tuple (a sort per item); sequence, set (the element); map (key, value); code (its term's sort);
+    among (a sort, and those of its values that are allowed, as a set or a range).
     """
 
     kind: str
@@ -33,6 +34,8 @@ class Sort(NamedTuple):
             return _describe_union(parts)
         if kind == "literal":
             return _describe_union((self,))
+        if kind == "among":
+            return f"OneOf({brief(parts[1])})"
         inner = ", ".join(map(str, parts))
         return {
             "any": "object",
@@ -94,7 +97,7 @@ def join(sorts: Iterable[Sort]) -> Sort:
 
 def shallow(sort: Sort, depth: int = _DEEPEST) -> Sort:
     """A sort that holds at least as much, and is cheap to compare however deep the term was."""
-    if sort.kind in ("any", "class", "literal"):
+    if sort.kind in ("any", "class", "literal", "among"):
         return sort
     if not depth:
         return ANY
@@ -136,6 +139,8 @@ def admits(sort: Sort, value: Value) -> bool:
         return type(value) is parts[0] and bool(value == parts[1])
     if kind == "union":
         return any(admits(part, value) for part in parts)
+    if kind == "among":  # a range would look at each of its numbers to find a member of an IntEnum
+        return admits(parts[0], value) and (int(value) if parts[0] == INT else value) in parts[1]
     if kind == "tuple":
         fits = isinstance(value, tuple) and len(value) == len(parts)
         return fits and all(map(admits, parts, value))
@@ -178,7 +183,11 @@ def classes_within(sort: Sort) -> list[type]:
         return [sort.parts[0]]
     if sort.kind in ("any", "code"):
         return [object]
-    return [cls for part in sort.parts for cls in classes_within(part)]
+    return [cls for part in inner_sorts(sort) for cls in classes_within(part)]
+
+
+def inner_sorts(sort: Sort) -> list[Sort]:
+    return [part for part in sort.parts if isinstance(part, Sort)]
 
 
 @functools.lru_cache(maxsize=1024)
@@ -187,13 +196,25 @@ def is_plain(sort: Sort) -> bool:
     return are_plain_classes(set(classes_within(sort)))
 
 
+def unbounded(sort: Sort) -> Sort:
+    """As the type checkers see it, without any `OneOf` at its top."""
+    if sort.kind not in ("among", "union"):
+        return sort
+    return union(
+        [member.parts[0] if member.kind == "among" else member for member in members(sort)]
+    )
+
+
 def widened(sort: Sort) -> Sort:
-    """Literals replaced by their classes."""
-    return union([instance_of(m.parts[0]) if m.kind == "literal" else m for m in members(sort)])
+    """Literals replaced by their classes, and without any `OneOf`."""
+    return union(
+        [instance_of(m.parts[0]) if m.kind == "literal" else m for m in members(unbounded(sort))]
+    )
 
 
 def overlaps(a: Sort, b: Sort) -> bool:
     """Whether a term of one sort might do where the other is needed."""
+    a, b = unbounded(a), unbounded(b)
     if a == b or a in (ANY, NOTHING) or b in (ANY, NOTHING):
         return True
     return any(_overlap(x, y) or _overlap(y, x) for x in members(a) for y in members(b))
@@ -237,6 +258,8 @@ def within(inner: Sort, outer: Sort) -> bool:
 def _within(a: Sort, b: Sort) -> bool:
     if a.kind == "literal":
         return admits(b, a.parts[1])
+    if a.kind == "among":
+        return a == b or within(a.parts[0], b)
     if a.kind == "class":
         return b.kind == "class" and _class_holds(b.parts[0], a)
     if a.kind == "tuple" and b.kind == "sequence":
@@ -249,7 +272,7 @@ def _within(a: Sort, b: Sort) -> bool:
 def element_sort(sort: Sort) -> Sort | None:
     """The sort of what a collection holds; `None` if no value of `sort` is a collection."""
     found: list[Sort] = []
-    for kind, parts in members(sort):
+    for kind, parts in members(unbounded(sort)):
         if kind == "tuple":
             found.append(join(parts))
         elif kind in ("sequence", "set", "map"):

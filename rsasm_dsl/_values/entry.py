@@ -8,14 +8,20 @@ import warnings
 from collections.abc import Callable, Collection
 from itertools import pairwise
 from numbers import Integral
-from types import FrameType, TracebackType
+from types import CodeType, FrameType, TracebackType
 from typing import Any, ParamSpec, TypeVar
 
-from .errors import BuildError, Fault, RsasmError, details
+from .errors import BuildError, Fault, LimitError, RsasmError, details
 from .source import caller, is_ours
 
 P = ParamSpec("P")
 R = TypeVar("R")
+
+RECURSION_REMEDY = (
+    "Python builds both sides of a cond or an IF at once, so a function that recurses on a term "
+    "never ends. Keep a stored term or rule with parameters in a Var, and call that: "
+    "f << quote(lambda n: cond(n == 0, 1, n * raise_(f)(n - 1)))"
+)
 
 
 def public(function: Callable[P, R]) -> Callable[P, R]:
@@ -32,12 +38,33 @@ def public(function: Callable[P, R]) -> Callable[P, R]:
                 details(error).source = caller()
             _cut_our_tail(error.__traceback__)
             raise
+        except RecursionError as error:
+            raise endless_recursion() or error from None
         except TypeError as error:
             if error.__traceback__ is None or error.__traceback__.tb_next is not None:
                 raise
             raise _wrong_call(function, error) from None
 
     return call
+
+
+class EndlessRecursionError(BuildError, LimitError, RecursionError):
+    """A Python function of the user's has used up the stack by calling itself."""
+
+
+def endless_recursion() -> EndlessRecursionError | None:
+    """It runs with hardly any stack left, so it calls little."""
+    frame: FrameType | None = sys._getframe()
+    calls: dict[CodeType, int] = {}
+    while frame is not None:
+        if not is_ours(frame):
+            calls[frame.f_code] = calls.get(frame.f_code, 0) + 1
+        frame = frame.f_back
+    if 2 * sum(calls.values()) < sys.getrecursionlimit():
+        return None
+    name = max(calls, key=calls.__getitem__).co_name
+    problem = f"the Python function {name} calls itself until Python's stack is used up"
+    return EndlessRecursionError(problem, RECURSION_REMEDY, caller())
 
 
 def _wrong_call(function: Callable[..., object], error: TypeError) -> BuildError:

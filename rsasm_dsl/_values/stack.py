@@ -17,7 +17,7 @@ from collections.abc import Callable
 from typing import Any, Generic, TypeVar, TypeVarTuple
 
 from . import limits
-from .entry import is_interruption
+from .entry import endless_recursion, is_interruption
 from .errors import LimitError
 from .source import caller, continued_from
 
@@ -99,8 +99,8 @@ def deep(function: Callable[[*Ts], R]) -> Callable[[*Ts], R]:
             if depth >= _SHALLOW and not depth & 3 and _is_running_out(walk):
                 return _on_new_stack(function, *args)
             return function(*args)
-        except RecursionError:
-            raise too_deep() from None
+        except RecursionError as error:
+            raise (error if isinstance(error, LimitError) else too_deep()) from None
         finally:
             walk.depth = depth
 
@@ -186,7 +186,7 @@ def call_users(function: Callable[[*Ts], R], *args: *Ts) -> R:
 
 
 def too_deep() -> LimitError:
-    return LimitError(
+    return endless_recursion() or LimitError(
         "a value, term or rule is nested too deeply",
         "keep long sequences flat: one tuple, one PAR, or the entries of a Func",
         caller(),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import chain
+from operator import not_
 from typing import Any, TypeVar
 
 from .._engine.choices import Choices
@@ -101,19 +102,24 @@ class _Watcher(Interpreter):
             self._fire(outer, ())
 
     def attempt(self, action: Callable[[], T]) -> T | RsasmError:
+        attempt = super().attempt
+        return self._unless(lambda: attempt(action), lambda out: isinstance(out, RsasmError))
+
+    def takes(self, rule: Tree, variables: Variables) -> bool:
+        takes = super().takes
+        return self._unless(lambda: takes(rule, variables), not_)
+
+    def _unless(self, action: Callable[[], T], is_undone: Callable[[T], bool]) -> T:
         visit, before, self.fired = self.visit, self.fired, set()
         has_fired = visit.has_fired
-        outcome = super().attempt(action)
-        if isinstance(outcome, RsasmError):  # nothing in it has fired after all
-            self.visit, visit.has_fired, self.fired, self.took_first = (
-                visit,
-                has_fired,
-                before,
-                False,
-            )
+        try:
+            outcome = action()
+        finally:
+            within, self.fired = self.fired, before
+        if is_undone(outcome):  # nothing in it has fired after all
+            self.visit, visit.has_fired, self.took_first = visit, has_fired, False
         else:
-            before |= self.fired
-            self.fired = before
+            self.fired |= within
         return outcome
 
     def _child_index(self, visit: _Visit, child: Tree) -> int:

@@ -10,9 +10,11 @@ from numbers import Real
 from typing import Any
 
 from .._background import tree_operators
+from .._background.everyday import PUT
 from .._background.fields import FIELD
 from .._background.keywords import KEYWORD
-from .._background.term_operators import ITEM, elements
+from .._background.term_operators import ITEM, REST, SLICE, elements
+from .._background.unpacking import UNPACK
 from .._engine.store import Store, location_text
 from .._runtime.readers import store_of
 from .._runtime.run import Run
@@ -22,7 +24,7 @@ from .._syntax.code import SELF_SYMBOL, Code, Dropped, Symbol, make_code
 from .._syntax.forms import form_of
 from .._syntax.inference import key_sort, sort_of
 from .._syntax.signature import highest_fresh
-from .._syntax.sorts import admits, members
+from .._syntax.sorts import admits, members, widened
 from .._trees.node import Node, node_at
 from .._trees.tree import Tree, with_children, with_value
 from .._values.atoms import Undef, Value
@@ -42,6 +44,7 @@ _LABELLING = {
     tree_operators.LABEL_HEDGE: 0,
     tree_operators.LABEL_CONTEXT: 0,
 }
+_POSITIONS_AT: dict[Any, tuple[int, ...]] = {SLICE: (1, 2), REST: (1,), UNPACK: (1,), PUT: (1,)}
 _NAME_AT: dict[Any, int] = {
     FIELD: 1,
     KEYWORD: 0,
@@ -165,10 +168,14 @@ class _Renaming:
         if code.value in (tree_operators.LABEL, tree_operators.NAME):
             self._label_reader = code
         fixed = 0 if code.form == "part" else _NAME_AT.get(code.value)
+        positions = _POSITIONS_AT.get(code.value, ())
         if code.value is ITEM and self._is_position(code):
             fixed = 1
         args = [
-            self._kept(arg, code) if i == fixed else self.of(arg) for i, arg in enumerate(code.args)
+            self._kept(arg, code)
+            if i == fixed or (i in positions and type(arg) is int)
+            else self.of(arg)
+            for i, arg in enumerate(code.args)
         ]
         return make_code(code.form, tuple(args), code.value, code._source)
 
@@ -177,7 +184,7 @@ class _Renaming:
         whole, index = item.args
         if type(index) is not int:
             return False
-        kinds = {member.kind for member in members(sort_of(whole))}
+        kinds = {member.kind for member in members(widened(sort_of(whole)))}
         if kinds.isdisjoint({"map", "any"}):
             return True
         if kinds != {"map"} and index in self._moved:

@@ -45,7 +45,7 @@ def witness(state: State | Run) -> tuple[Any, ...]:
 
     They are `beta` of the rule and of all that the step raises, closed under subterms, and the
     locations that it touches within a `SEQ`, an `IMPORT` or a `NEW_FUNC`. A rule that could run a
-    `FORALL`, a `CHOOSE` or a `WHILE` in this step is refused.
+    `FORALL`, a `CHOOSE`, an `EITHER` or a `WHILE` in this step is refused.
     """
     return tuple(critical_terms(own_store(state)))
 

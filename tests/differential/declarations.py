@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import Enum, IntEnum, StrEnum
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 from rsasm_dsl import (
     IMPORT,
@@ -14,6 +14,7 @@ from rsasm_dsl import (
     Fresh,
     Func,
     Machine,
+    OneOf,
     Symbol,
     Tree,
     Var,
@@ -44,6 +45,8 @@ mode = Var[Literal["idle", "busy", "done"]]("mode", init="idle")
 colour = Var[Colour]("colour", init=Colour.RED)
 word = Var[str]("word", init="")
 bag = Var[frozenset[int]]("bag", init=frozenset({1}))
+dial = Var[Annotated[int, OneOf(range(4))]]("dial", init=0)
+queue = Var[tuple[int, ...]]("queue", init=(1, 2))
 pair = Var[tuple[int, int]]("pair", init=(0, 1))
 book = Var[dict[int, int]]("book", init={0: 1})
 dense, sparse = Func[int, int]("dense", default=0), Func[int, int]("sparse")

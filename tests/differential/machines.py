@@ -8,6 +8,7 @@ from rsasm_dsl import (
     ALL,
     ASSERT,
     CHOOSE,
+    EITHER,
     EXISTS,
     FORALL,
     IF,
@@ -20,6 +21,7 @@ from rsasm_dsl import (
     SET,
     SKIP,
     SUM,
+    SWITCH,
     THE,
     TRY,
     WHILE,
@@ -28,6 +30,7 @@ from rsasm_dsl import (
     cond,
     const,
     drop,
+    fn,
     op,
     quote,
     raise_,
@@ -59,6 +62,7 @@ from .declarations import (
     clock,
     colour,
     dense,
+    dial,
     digit,
     digits,
     doc,
@@ -82,6 +86,7 @@ from .declarations import (
     newest,
     pair,
     pc,
+    queue,
     ratio,
     real,
     reals,
@@ -114,6 +119,7 @@ class Generator:
         self.tries = self.pick([0, 0.1, 0.3])
         self.confuses = self.pick([0, 0.1, 0.5])
         self.prefers_sharing = self.pick([0.1, 0.4, 0.9])
+        self.models = self.pick([0, 0.1, 0.3])
         self.bound, self.holes, self.in_while = [], None, False
         self.written = []
 
@@ -158,6 +164,8 @@ class Generator:
             )()
         if depth > 0 and self.chance(self.tries / 3):
             return self.pick([self.ahead, self.called])()
+        if depth > 0 and self.chance(self.models):
+            return self.everyday(lambda: self.number(depth - 1))
         if self.chance(self.confuses / 3):
             telling = [sign(total), sign(gauge), spelling(mail), spelling(loose.keys()), level]
             return self.pick([*telling, spelling(message), spelling(index), size(inbox.keys())]) % 5
@@ -265,6 +273,31 @@ class Generator:
             [constant, constant, self.fraction(), self.record(), level, new_box(self.record())]
         )
 
+    def everyday(self, number):
+        """A number that comes through `fn`, a slice or a lambda that unpacks."""
+        return self.pick(
+            [
+                lambda: dial,
+                lambda: self.pick([fn.min, fn.max])(number(), dial, self.small()),
+                lambda: fn.max(bag, key=lambda v: -v % 3, default=number()),
+                lambda: fn.sorted(queue + (dial,), reverse=self.test(0))[0],
+                lambda: size(queue[number() % 3 :]) + size(word[-1 : number()]),
+                lambda: fn.count(fn.reversed(queue), number()) + fn.index(pair, pair[1]),
+                lambda: fn.int(fn.float(dial) / 2) + fn.round(dial / 2) + size(fn.str(bag)) % 3,
+                lambda: size(fn.subsets(fn.set(fn.range(dial)))) % 5,
+                lambda: SUM(fn.product(bag, bool), lambda v, b: cond(b, v, 1)) % 7,
+                lambda: SUM(self.pick([grid.keys(), [pair], [queue[:2]]]), lambda a, b: a - b) % 5,
+                lambda: SWITCH(dial, {0: number(), 2: 1}, number()),
+            ]
+        )()
+
+    def either(self, inner):
+        def alternative():
+            guarded = [lambda: IF(self.test(1)).THEN(inner()), lambda: self.ranging(CHOOSE, inner)]
+            return self.apart(self.pick([inner, *guarded, lambda: pc << pc]))
+
+        return EITHER(alternative() for _ in range(self.pick([0, 1, 2, 2, 3, 4])))
+
     def ahead(self):
         rule = self.pick(
             [
@@ -274,7 +307,9 @@ class Generator:
             ]
         )()
         text = str(PAR(rule))
-        if "CHOOSE" in text or "raise(" in text:  # it might choose, which is refused
+        if (
+            "CHOOSE" in text or "EITHER" in text or "raise(" in text
+        ):  # it might choose, which is refused
             rule = INTS[0] << 12 // tick
         value = AFTER(rule, self.pick([self.number(1), spelling(anything)]))
         return cond(value == undef, 3, value) if self.chance(0.8) else value
@@ -398,6 +433,16 @@ class Generator:
         number = self.number
         if self.chance(self.confuses):
             return self.confusion()
+        if self.chance(self.models):
+            return self.pick(
+                [
+                    lambda: dial << (dial + number(0)) % (6 if self.risk else 4),
+                    lambda: self.wrap(dial << self.pick([op.max, op.min])(self.small())),
+                    lambda: queue << (queue + (number(0),))[-3:],
+                    lambda: queue << fn.put(queue, tick % 2, number(1)),
+                    lambda: message << fn.replace(self.record(), n=self.fraction()),
+                ]
+            )()
         if self.chance(self.prefers_sharing):
             return self.shared_update()
         return self.pick(
@@ -542,6 +587,8 @@ class Generator:
 
         if self.chance(self.tries):
             return PAR(self.trying(inner))
+        if self.chance(self.models):
+            return self.either(inner)
 
         return self.pick(
             [

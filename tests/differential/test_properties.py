@@ -4,6 +4,7 @@ import pytest
 
 from rsasm_dsl import SKIP, BuildError, drop
 from rsasm_dsl._engine import interpreter, sequencing, simplifying
+from rsasm_dsl._exploration import script
 from rsasm_dsl._syntax import matching
 from rsasm_dsl._values import sameness
 from rsasm_dsl._views.python import layout
@@ -25,6 +26,10 @@ def test_random_machines_have_the_property(check, count):
     assert max(outcomes.values()) > count / 6, outcomes
 
 
+def only_the_first(self, drawing, count, takes):
+    any(map(takes, range(count)))
+
+
 def as_assignment(self, old, updates):
     self.assigned = True
 
@@ -43,6 +48,7 @@ def as_assignment(self, old, updates):
         ),
         (matching.Pattern, "_fits_variable", lambda *_: False, match_inverts_quote),
         (layout.Source, "at_least", lambda source, _: source, python_round_trips),
+        (script.Script, "take_one", only_the_first, a_search_holds_every_run),
         (interpreter, "apply", lambda *_: None, after_is_the_value_after_a_step),
     ],
     ids=[
@@ -52,6 +58,7 @@ def as_assignment(self, old, updates):
         "a live branch goes",
         "a bound variable never matches",
         "parentheses are lost",
+        "a search tries one rule of an EITHER",
         "AFTER applies nothing",
     ],
 )

@@ -129,7 +129,7 @@ TRAPS = {
         lambda: FORALL(items).DO(x << 1),
         lambda: FORALL(items).WHERE(p),
         lambda: IMPORT(lambda: SKIP),
-        lambda: FORALL(g.keys()).DO(lambda a, b: SKIP),
+        lambda: FORALL(g.keys()).DO(lambda a, *, b: SKIP),
     ],
     "call it": [lambda: IF(p).THEN(lambda: SKIP), lambda: x << op.add],
     "quote(rule)": [lambda: stored << (x << 1), lambda: SELF.rule << SKIP, lambda: IF(x << 1)],

@@ -8,7 +8,7 @@ from __future__ import annotations
 from ..._background.shared_operators import MAX, MIN
 from ..._syntax.code import Symbol
 from ..._syntax.operator import Operator
-from ..._syntax.sorts import BOOL, FLOAT, INT, STR, Sort, classes_within, join, members
+from ..._syntax.sorts import BOOL, FLOAT, INT, STR, Sort, classes_within, join, members, unbounded
 from ..._trees.tree import Tree
 from ..._values.sameness import differ_source, same
 from ..collapse import collapse, collapsed
@@ -24,6 +24,7 @@ _NEVER_GROWS = join([BOOL, INT, FLOAT])
 
 def has_one_form(sort: Sort) -> bool:
     """Whether values of the sort that are the same are also of one type, as 0 and 0.0 are not."""
+    sort = unbounded(sort)
     return sort in (INT, BOOL, STR) or sort.kind in ("set", "map", "sequence", "tuple")
 
 
@@ -57,7 +58,7 @@ class Slot:
     ) -> Expression:
         emitter = self.emitter
         if (
-            operator in (MIN, MAX) and self.symbol._sort == INT
+            operator in (MIN, MAX) and unbounded(self.symbol._sort) == INT
         ):  # the collapse breaks a tie of classes
             operands = [emitter.named(operand) for operand in operands]
             self.program.give_up_if(f"type({operands[0].text}) is not int")
@@ -86,7 +87,7 @@ class Slot:
 
     def differ(self, old: str, new: str) -> str:
         """Both are names, since the test reads them more than once."""
-        sort = self.symbol._sort
+        sort = unbounded(self.symbol._sort)
         is_flat = all(member.kind in ("class", "literal") for member in members(sort))
         classes = set(classes_within(sort)) if is_flat else ()
         return differ_source(old, new, classes, self.emitter.constant(same))

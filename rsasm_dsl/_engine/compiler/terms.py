@@ -21,6 +21,7 @@ from ..._syntax.sorts import (
     BOOL,
     FLOAT,
     INT,
+    STR,
     TREE,
     Sort,
     admits,
@@ -120,9 +121,13 @@ class TermEmitter:
         if admits(sort, value.constant) if value.is_constant else sort_within(value.sort, sort):
             return value
         value = self.named(value)
+        if sort.kind == "among" and sort.parts[0] in (INT, STR):
+            cls, allowed = map(self.constant, (sort.parts[0].parts[0], sort.parts[1]))
+            is_doubtful = f"(type({value.text}) is not {cls} or {value.text} not in {allowed})"
+        else:
+            is_doubtful = f"type({value.text}) not in {self.constant(exact_types(sort))}"
         self.program.give_up_if(
-            f"type({value.text}) not in {self.constant(exact_types(sort))} "
-            f"and not {self.call(admits, self.constant(sort), value.text)}"
+            f"{is_doubtful} and not {self.call(admits, self.constant(sort), value.text)}"
         )
         return value._replace(sort=sort)
 

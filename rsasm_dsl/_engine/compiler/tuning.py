@@ -123,7 +123,7 @@ class _Variant:
         if len(self.part.path) + facts(rule).height > limits.NESTING:
             raise Unusual
         self.outline = _outline(rule)
-        # Beside a Literal, the verdict depends on the very values.
+        # Beside a Literal or a OneOf, the verdict depends on the very values.
         if not any(issubclass(kind, self._literal_kinds) for kind in kinds):
             self._valid_kinds.add(kinds)
 
@@ -147,6 +147,8 @@ def _literal_kinds(sort: Sort) -> list[type]:
         kinds = [sort.parts[0]] * (sort.kind == "literal")
         alike = [bases for bases in ((int, float), (str,)) for k in kinds if issubclass(k, bases)]
         return kinds + [base for bases in alike for base in bases]
+    if sort.kind == "among":
+        return [object]
     return [kind for part in sort.parts for kind in _literal_kinds(part)]
 
 

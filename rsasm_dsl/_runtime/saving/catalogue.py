@@ -12,6 +12,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from ..._syntax.annotations import is_alias
 from ..._syntax.code import Code, Symbol
 from ..._syntax.operator import Operator
 from ..._syntax.sorts import Sort
@@ -140,7 +141,7 @@ def _mentions(thing: Any) -> tuple[Any, ...]:
         return tuple(resolved_annotations(thing).values()) if field_names(thing) else ()
     if isinstance(thing, typing.NewType):
         return (thing.__supertype__,)
-    if type(thing).__name__ == "TypeAliasType":
+    if is_alias(thing):
         return (thing.__value__,)
     if isinstance(thing, frozenset):
         return tuple(in_order(thing))

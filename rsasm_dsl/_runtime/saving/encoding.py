@@ -123,7 +123,7 @@ class Encoder:
         elif sort.kind == "literal":
             parts = [self.value(sort.parts[1])]
         else:
-            parts = [self._sort(part) for part in sort.parts]
+            parts = [self._sort(p) if isinstance(p, Sort) else self.value(p) for p in sort.parts]
         return self._row("sort", [self.value(sort.kind), *parts])
 
     def _class(self, cls: type) -> str:

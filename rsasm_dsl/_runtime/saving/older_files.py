@@ -42,7 +42,7 @@ def _narrows(sort: Sort, saved: Sort) -> bool:
     is_alike = sort.kind == saved.kind and len(sort.parts) == len(saved.parts)
     return (
         is_alike
-        and sort.kind not in ("class", "literal")
+        and sort.kind not in ("class", "literal", "among")
         and all(map(_narrows, sort.parts, saved.parts))
     )
 

@@ -16,10 +16,11 @@ from ..._syntax.code import (
 from ..._syntax.inference import is_key
 from ..._syntax.operator import Operator
 from ..._syntax.shapes import has_term_shape
-from ..._syntax.sorts import Sort, admits, instance_of, union
+from ..._syntax.sorts import INT, Sort, admits, instance_of, union
 from ..._trees.node import Node, node_at
 from ..._trees.tree import Tree, make_tree
 from ..._values.atoms import Undef, undef
+from ..._values.containers import FrozenSet
 from ..._values.source import Source, Stamp
 
 T = TypeVar("T")
@@ -122,6 +123,10 @@ def _sort(kind: str, parts: list[Any]) -> Sort | None:
             return instance_of(cls)
         case "literal", value if are_values(parts):
             return Sort(kind, (type(value), value))
+        case "among", Sort() as base, FrozenSet() as allowed if are_values(list(allowed)):
+            return Sort(kind, (base, allowed))
+        case "among", Sort() as base, range() as numbers if base == INT:
+            return Sort(kind, (base, numbers))
     if not all(isinstance(part, Sort) for part in parts):
         return None
     if kind == "union":

@@ -100,7 +100,8 @@ class DataWriter:
         if operator.user_function is None:
             if operator.sharing is not None:
                 return f"{self.module.ours('op')}.{operator.name}"
-            return f"{self.module.ours('trees')}.{operator.name.removeprefix('trees.')}"
+            namespace, _, name = operator.name.rpartition(".")
+            return f"{self.module.ours(namespace or 'trees')}.{name}"
         function = operator.user_function.function
         if found := self.module.find(function, lambda each: operator_of(each) == operator):
             return found
@@ -148,6 +149,10 @@ class DataWriter:
             return Source("object" if sort == ANY else self.module.ours("Undef"))
         if kind == "class":
             return Source(self.module.users(parts[0]))
+        if kind == "among":
+            allowed = parts[1] if isinstance(parts[1], range) else tuple(parts[1])
+            both = [self._type(parts[0]), self.ours("OneOf", self.value(allowed))]
+            return Source(self.module.imported("typing", "Annotated"), Brackets("[", both, "]"))
         if kind == "sequence":
             return Source("tuple[", self._type(parts[0]), ", ...]")
         if kind in ("tuple", "set", "map", "code"):

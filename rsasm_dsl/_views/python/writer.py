@@ -8,6 +8,7 @@ from typing import Any
 
 from ..._background import term_operators as operators
 from ..._background.keywords import KEYWORD, Keyword
+from ..._background.unpacking import UNPACK, item_of, unpacked_names
 from ..._syntax import forms
 from ..._syntax.checking import check_stored
 from ..._syntax.code import (
@@ -17,12 +18,11 @@ from ..._syntax.code import (
     Dropped,
     Piece,
     Symbol,
-    constant,
     constant_value,
     is_constant,
 )
 from ..._syntax.forms import form_of
-from ..._syntax.inference import sort_of
+from ..._syntax.inference import domain_sort, sort_of
 from ..._syntax.operator import Operator
 from ..._syntax.parameters import parameters
 from ..._syntax.scope import facts
@@ -35,7 +35,7 @@ from ..._syntax.shapes import (
     target,
     unwrapped,
 )
-from ..._syntax.sorts import TREE, sequence_of, union, within
+from ..._syntax.sorts import ANY, TREE, sequence_of, union, within
 from ..._trees.node import Node
 from ..._trees.tree import HOLE, Tree
 from ..._values.atoms import Value, undef
@@ -64,7 +64,7 @@ _ONLY_IN_PATCHES = {"siblings", "named", "at"}
 class Writer(DataWriter):
     def __init__(self) -> None:
         super().__init__()
-        self._variables: dict[int, str] = {}
+        self._variables: dict[int, str] = {}  # for one that is unpacked, all its items' names
 
     def whole(self, rule: Tree) -> str:
         is_plain = not parameters(rule)[0] and not _reads_as_term(rule)
@@ -87,18 +87,22 @@ class Writer(DataWriter):
         self.module.statements.append(f"\n\ndef {head}:\n{statement('return ', source, 4)}\n\n")
         return Source(head)
 
-    def function(self, variables: Sequence[Code[Any]], body: Callable[[], Source]) -> Source:
+    def function(
+        self, variables: Sequence[Code[Any]], body: Callable[[], Source], items: Sequence[str] = ()
+    ) -> Source:
+        """With `items`, the lambda unpacks its one variable."""
         outer = self._variables
         names: list[str] = []
-        self._variables = dict(outer)
-        for variable in variables:
-            stem = identifier(variable._hint or "x")
+        in_use = set(", ".join(outer.values()).split(", "))
+        for hint in items or [variable._hint.replace(", ", "_") for variable in variables]:
+            stem = identifier(hint or "x")
             options = itertools.chain([stem], (f"{stem}{number}" for number in itertools.count(2)))
-            in_use = {*outer.values(), *names}
             names.append(
                 next(n for n in options if n not in in_use and not self.module.is_taken(n))
             )
-            self._variables[variable.value] = names[-1]
+            in_use.add(names[-1])
+        texts = [", ".join(names)] if items else names
+        self._variables = outer | {v.value: text for v, text in zip(variables, texts, strict=True)}
         self.module.variables.update(names)
         source = Source(f"lambda {', '.join(names)}".rstrip() + ": ", body(), binds=layout.LAMBDA)
         self._variables = outer
@@ -149,6 +153,13 @@ class Writer(DataWriter):
 
     do_rule = do_par
 
+    def do_either(self, tree: Tree) -> Source:
+        """One of its rules may have been rewritten to SKIP, which the builder refuses."""
+        rules = [
+            self.ours("PAR") if unwrapped(c) == forms.SKIP else self.rule(c) for c in tree.children
+        ]
+        return self.ours("EITHER", *rules)
+
     def do_update(self, tree: Tree) -> Source:
         return self._assigning(tree, self.term(tree.children[2].value))
 
@@ -198,7 +209,12 @@ class Writer(DataWriter):
             rules = self.rules(child) if child.label == "rule" else [self.term(child.value)]
             return rules[0] if len(rules) == 1 else Source(Brackets("[", rules, "]"))
 
-        return [self.function([binder.children[0].value], body)]
+        variable, whole = binder.children[0].value, binder.children[1].value
+        if form_of(binder) in (forms.FORALL, forms.CHOOSE):
+            sort = domain_sort(whole)
+        else:
+            sort = sort_of(whole) if form_of(binder) is forms.LET else ANY
+        return [self.function([variable], body, unpacked_names(variable, sort, child))]
 
     def do_let(self, tree: Tree) -> Source:
         terms = [self.term(child.value) for child in tree.children[1:-1]]
@@ -309,7 +325,8 @@ class Writer(DataWriter):
         variable, domain, first, *rest = term.args
 
         def body(each: Dropped) -> Source:
-            return self.function([variable], lambda: self.term(each))
+            items = unpacked_names(variable, domain_sort(domain), each)
+            return self.function([variable], lambda: self.term(each), items)
 
         bodies = [] if rest and first is True else [body(first)]
         bodies += [Source("value=", body(each)) for each in rest if each != variable]
@@ -317,6 +334,8 @@ class Writer(DataWriter):
 
     def _operation(self, term: Code[Any]) -> Source:
         form, args = term.form, term.args
+        if (item := item_of(term)) and ", " in self._variables[item[0].value]:
+            return Source(self._variables[item[0].value].split(", ")[item[1]])
         if form in _BINARY:
             binds = _BINARY[form]
             # A number on the left defers to a term on the right, except that it swaps a comparison.
@@ -340,6 +359,9 @@ class Writer(DataWriter):
         first = first.at_least(ATOM)
         if term.value is operators.IS_IN:
             return call(Source(first, ".is_in"), self.term(args[1]))
+        if term.value in (operators.SLICE, operators.REST):
+            start = "" if type(args[1]) is int and args[1] == 0 else self.term(args[1])
+            return Source(first, "[", start, ":", *map(self.term, args[2:]), "]")
         if term.value is operators.ITEM:  # on a raised term, brackets would apply a function
             is_raised = isinstance(args[0], Code) and args[0].form in SPLICES
             return Source(
@@ -350,6 +372,10 @@ class Writer(DataWriter):
     def _call(self, term: Code[Any]) -> Source:
         if term.form in _ONLY_IN_PATCHES:
             raise Fault(f"{brief(term)} comes from trees.diff or trees.patch, and has no builder")
+        if term.value is UNPACK:
+            raise Fault(
+                f"{brief(term)} was moved out of the lambda that unpacks it, and has no builder"
+            )
         if term.form == "size":
             return self.ours("size", self.term(term.args[0]))
         arguments = self._arguments(term.args)
@@ -362,17 +388,18 @@ class Writer(DataWriter):
 
     def _argument(self, term: Dropped) -> Source:
         if isinstance(term, Code) and term.value is KEYWORD:
-            return self._keyword(*term.args)
-        return (
-            self._keyword(term.name, constant(term.value))
-            if type(term) is Keyword
-            else self.term(term)
-        )
+            name, value = term.args
+            return self._keyword(
+                name, (self._surely_term if is_constant(value) else self.term)(value)
+            )
+        if type(term) is Keyword:
+            return self._keyword(term.name, self.value(term.value))
+        return self.term(term)
 
-    def _keyword(self, name: str, term: Dropped) -> Source:
+    def _keyword(self, name: str, value: Source) -> Source:
         if is_name(name):
-            return Source(f"{name}=", self.term(term))
-        return Source("**{", self.value(name), ": ", self.term(term), "}")
+            return Source(f"{name}=", value)
+        return Source("**{", self.value(name), ": ", value, "}")
 
     # Syntax as a value
 

@@ -19,7 +19,7 @@ from rsasm_dsl import (
     op,
     quote,
 )
-from tests.fixtures import laboratory, workshop
+from tests.fixtures import laboratory, post_office, workshop
 
 from .support import FIXTURE, ROOT, box, counter, reloaded, x
 
@@ -47,6 +47,12 @@ def test_a_file_of_version_2_loads(engine):
     assert run.state == laboratory.machine.run(max_steps=3).state
     assert (run.advance()[laboratory.total], run.steps) == (2, 6)
     assert "raise(add)(4, 1)" in str(run.rule)
+
+
+def test_a_file_with_the_forms_for_modelling_loads(engine):
+    run = post_office.machine.load(FIXTURE.with_name("post_office-v2.json"), engine=engine)
+    assert run.state == post_office.machine.run(max_steps=4).state
+    assert run.advance()[post_office.last] == (5, "3")
 
 
 def test_saving_what_was_loaded_gives_the_same_bytes(path):
