@@ -2,7 +2,7 @@
 
 import typing as _typing
 
-from . import fn, op, trees
+from . import fn, op, temporal, trees
 from ._dsl.alternatives import EITHER, SWITCH
 from ._dsl.declarations import Func, Var
 from ._dsl.forms import ASSERT, CHOOSE, FORALL, IF, IMPORT, LET, NEW_FUNC, PAR, SEQ, SKIP, WHILE
@@ -13,7 +13,10 @@ from ._dsl.reflection import SELF, drop, quote, raise_, unquote
 from ._dsl.rules import Rule
 from ._dsl.terms import Term, cond, const, implies, size
 from ._dsl.trying import AFTER, TRY
+from ._exploration.coverage import Coverage, coverage
 from ._exploration.exploration import Exploration, explore
+from ._exploration.simulation import Simulation, simulate
+from ._exploration.verdict import Verdict
 from ._runtime.machine import Machine
 from ._runtime.run import Run
 from ._runtime.saving.errors import SavedRunError
@@ -62,6 +65,7 @@ __all__ = [
     "BuildError",
     "ClashError",
     "Code",
+    "Coverage",
     "EvaluationError",
     "Exploration",
     "Fresh",
@@ -77,6 +81,7 @@ __all__ = [
     "Rule",
     "Run",
     "SavedRunError",
+    "Simulation",
     "State",
     "Step",
     "Symbol",
@@ -86,9 +91,11 @@ __all__ = [
     "Undef",
     "Update",
     "Var",
+    "Verdict",
     "background",
     "cond",
     "const",
+    "coverage",
     "drop",
     "explore",
     "fn",
@@ -96,7 +103,9 @@ __all__ = [
     "op",
     "quote",
     "raise_",
+    "simulate",
     "size",
+    "temporal",
     "theory",
     "trees",
     "undef",

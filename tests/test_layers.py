@@ -18,7 +18,7 @@ LAYERS = [
     ["_dsl"],
     ["_engine"],
     ["_runtime"],
-    ["fn", "op", "trees"],
+    ["fn", "op", "temporal", "trees"],
     ["theory", "_exploration"],
     ["_views", "views"],
     ["_cli"],

@@ -18,6 +18,7 @@ NAMESPACES = [
     rsasm_dsl,
     rsasm_dsl.fn,
     rsasm_dsl.op,
+    rsasm_dsl.temporal,
     rsasm_dsl.trees,
     rsasm_dsl.theory,
     rsasm_dsl.views,
@@ -100,7 +101,14 @@ def test_a_namespace_shows_only_its_public_names(namespace):
 
 def test_only_the_namespaces_are_public_modules():
     modules = pkgutil.iter_modules(rsasm_dsl.__path__)
-    assert {m.name for m in modules if m.name[0] != "_"} == {"fn", "op", "theory", "trees", "views"}
+    assert {m.name for m in modules if m.name[0] != "_"} == {
+        "fn",
+        "op",
+        "temporal",
+        "theory",
+        "trees",
+        "views",
+    }
 
 
 def test_the_reference_lists_every_top_level_name():

@@ -70,19 +70,23 @@ def item_of(term: Code[Any]) -> tuple[Code[Any], int] | None:
     return (variable, term.args[1]) if is_variable(variable) else None
 
 
-def unpacked_names(variable: Code[Any], sort: Sort, body: Piece) -> list[str]:
-    """The parameters of a lambda that unpacks and builds this body; none if no such one does."""
-    names, uses = variable._hint.split(", "), []
-    waiting, seen = [body], set()
+def uses_of(variable: Code[Any], body: Piece) -> list[Code[Any]]:
+    """Each distinct use in the body: of an item of the variable, or of all of it."""
+    uses, waiting, seen = [], [body], set()
     while waiting:
         node = waiting.pop()
         if id(node) not in seen and variable.value in facts(node).free:
             seen.add(id(node))
-            item = item_of(node) if isinstance(node, Code) else None
-            if item or is_variable(node):
+            if is_variable(node) or (isinstance(node, Code) and item_of(node)):
                 uses.append(node)
             else:
                 waiting += parts(node)
+    return uses
+
+
+def unpacked_names(variable: Code[Any], sort: Sort, body: Piece) -> list[str]:
+    """The parameters of a lambda that unpacks and builds this body; none if no such one does."""
+    names, uses = variable._hint.split(", "), uses_of(variable, body)
     for use in uses:
         whole = use.args[0] if use.args else use
         if whole.value is UNPACK and type(whole.args[1]) is int and whole.args[1] != len(names):

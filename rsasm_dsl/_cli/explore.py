@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Iterator
 
+from .._exploration.arguments import setting_of
 from .._exploration.exploration import Exploration, new_search
 from .._runtime.progress import in_portions
 from .console import say, shows_progress
@@ -47,10 +48,17 @@ def execute(options: argparse.Namespace) -> Status:
     machine = load_machine(options.file)
     given = input_rules(machine, options.settings)
     inputs = [input_rules(machine, settings, is_input=True) for settings in options.inputs]
-    search, is_interrupted = new_search(machine, given, inputs, options.max_states, "raise"), False
+    search, is_interrupted = (
+        new_search(
+            setting_of("explore", machine, given, inputs, ()), options.max_states, None, None
+        ),
+        False,
+    )
     try:
         if shows_progress():
-            in_portions(search.expand_up_to, lambda: search.expanded, None, "state", transient=True)
+            in_portions(
+                search.expand_up_to, lambda: search.graph.expanded, None, "state", transient=True
+            )
         else:
             search.expand_up_to()
     except KeyboardInterrupt:

@@ -7,13 +7,20 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 from typing_extensions import TypeForm
 
+from .._background.term_operators import elements
+from .._syntax.code import Dropped, constant, constant_value, is_constant
 from .._syntax.inference import domain_sort, expect_quantified_body
+from .._syntax.scope import substitute
 from .._syntax.shapes import tuple_term
+from .._values import limits
 from .._values.entry import public
+from .._values.errors import Fault
 from .._values.source import caller
+from .._values.text import brief
 from .binding import bind, term_body
 from .building import form_term, to_domain
 from .forms import Condition
+from .formulas import Formula, all_joined, with_atoms
 from .terms import Lambda2, Lambda3, Lambda4, Lambda5, Term, term_of
 from .type_variables import A, B, C, D, E, T, V
 
@@ -27,8 +34,18 @@ _Plain: TypeAlias = "tuple[object, ...] | str | float | Enum"
 Test: TypeAlias = "Callable[[Term[T]], Condition]"
 
 
-def _quantified(form: str, domain: Any, first: Any, *rest: Any) -> Term[Any]:
+def _quantified(form: str, domain: Any, first: Any, *rest: Any) -> Any:
+    formulas: list[Formula] = []
+    pending: list[Any] = []
+
+    def note_variable(variable: Any) -> Any:
+        pending.append(term_body(variable))
+        return True
+
     def first_body(result: Any) -> Any:
+        if isinstance(result, Formula) and form in ("all", "exists"):
+            formulas.append(result)
+            return True
         # Only while the lambda is open is the sort of its variable known.
         term = term_body(result)
         expect_quantified_body(form, term)
@@ -36,8 +53,28 @@ def _quantified(form: str, domain: Any, first: Any, *rest: Any) -> Term[Any]:
 
     over = to_domain(domain)
     bodies = [(first, first_body), *[(function, term_body) for function in rest]]
-    variable, scope = bind(form.upper(), domain_sort(over), bodies)
+    variable, (*scope, _) = bind(
+        form.upper(), domain_sort(over), [*bodies, (lambda _: _, note_variable)]
+    )
+    if formulas:
+        return _for_each(form, over, pending[0].value, formulas[0])
     return term_of(form_term(form, variable, over, *scope))
+
+
+def _for_each(form: str, domain: Dropped, number: int, formula: Formula) -> Formula:
+    """A formula has no variables, so it is written out for each element."""
+    if not is_constant(domain):
+        raise Fault(
+            f"{form.upper()} has a formula as its body, so its domain must be constant, "
+            f"not {brief(domain)}",
+            "range over all that it could hold: ALL(d, lambda x: implies(x.is_in(s), formula))",
+        )
+
+    def instance(value: Any) -> Formula:
+        return with_atoms(formula, lambda atom: substitute(atom, {number: constant(value)}))
+
+    values = elements(constant_value(domain))[: limits.FORMULA_SIZE]  # more are refused anyway
+    return all_joined("&" if form == "all" else "|", map(instance, values))
 
 
 @overload
@@ -70,7 +107,7 @@ def THE(
     domain: TypeForm[tuple[A, B, C]], condition: Lambda3[A, B, C, Condition]
 ) -> Term[tuple[A, B, C]]: ...
 @public
-def THE(domain: Any, condition: Any) -> Term[Any]:
+def THE(domain: Any, condition: Any) -> Any:
     """The paper's **I**: the one element that fits, or `undef` if none or several do."""
     return _quantified("the", domain, condition)
 
@@ -102,9 +139,20 @@ def EXISTS(domain: TypeForm[tuple[A, B]], condition: Lambda2[A, B, Condition]) -
 def EXISTS(
     domain: TypeForm[tuple[A, B, C]], condition: Lambda3[A, B, C, Condition]
 ) -> Term[bool]: ...
+@overload
+def EXISTS(domain: Iterable[T] | type[T], condition: Callable[[Term[T]], Formula]) -> Formula: ...
+@overload
+def EXISTS(domain: TypeForm[T], condition: Callable[[Term[T]], Formula]) -> Formula: ...
+@overload
+def EXISTS(domain: Iterable[tuple[A, B]], condition: Lambda2[A, B, Formula]) -> Formula: ...
+@overload
+def EXISTS(domain: Iterable[tuple[A, B, C]], condition: Lambda3[A, B, C, Formula]) -> Formula: ...
 @public
-def EXISTS(domain: Any, condition: Any) -> Term[Any]:
-    """Whether some element fits. It stops at the first that does."""
+def EXISTS(domain: Any, condition: Any) -> Any:
+    """Whether some element fits. It stops at the first that does.
+
+    Over a constant domain the condition may be a formula, and so is the result.
+    """
     return _quantified("exists", domain, condition)
 
 
@@ -131,9 +179,20 @@ def ALL(domain: TypeForm[T], condition: Callable[[Term[T]], Condition]) -> Term[
 def ALL(domain: TypeForm[tuple[A, B]], condition: Lambda2[A, B, Condition]) -> Term[bool]: ...
 @overload
 def ALL(domain: TypeForm[tuple[A, B, C]], condition: Lambda3[A, B, C, Condition]) -> Term[bool]: ...
+@overload
+def ALL(domain: Iterable[T] | type[T], condition: Callable[[Term[T]], Formula]) -> Formula: ...
+@overload
+def ALL(domain: TypeForm[T], condition: Callable[[Term[T]], Formula]) -> Formula: ...
+@overload
+def ALL(domain: Iterable[tuple[A, B]], condition: Lambda2[A, B, Formula]) -> Formula: ...
+@overload
+def ALL(domain: Iterable[tuple[A, B, C]], condition: Lambda3[A, B, C, Formula]) -> Formula: ...
 @public
-def ALL(domain: Any, condition: Any) -> Term[Any]:
-    """Whether every element fits. It stops at the first that does not."""
+def ALL(domain: Any, condition: Any) -> Any:
+    """Whether every element fits. It stops at the first that does not.
+
+    Over a constant domain the condition may be a formula, and so is the result.
+    """
     return _quantified("all", domain, condition)
 
 
@@ -250,7 +309,7 @@ def SET(
     value: Lambda3[A, B, C, object],
 ) -> Term[frozenset[Any]]: ...
 @public
-def SET(domain: Any, where: Any = None, value: Any = None) -> Term[Any]:
+def SET(domain: Any, where: Any = None, value: Any = None) -> Any:
     """The set of `value(x)` for each element `x` for which `where(x)` holds."""
     where = (lambda _: True) if where is None else where
     return _quantified("set", domain, where, (lambda _: _) if value is None else value)
@@ -280,7 +339,7 @@ def SUM(domain: TypeForm[tuple[A, B]], value: Lambda2[A, B, Term[N] | N]) -> Ter
 @overload
 def SUM(domain: TypeForm[tuple[A, B, C]], value: Lambda3[A, B, C, Term[N] | N]) -> Term[N]: ...
 @public
-def SUM(domain: Any, value: Any) -> Term[Any]:
+def SUM(domain: Any, value: Any) -> Any:
     """The sum of `value(x)` over the elements; 0 for none."""
     return _quantified("sum", domain, value)
 

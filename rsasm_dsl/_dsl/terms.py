@@ -21,6 +21,7 @@ from .._values.errors import Fault
 from .._values.source import Source, caller
 from . import traps
 from .building import application, checked_term, form_term, to_domain, to_term
+from .formulas import Claim, Formula, joined
 from .term_types import MixedTuple, Operand, TermOperators
 from .type_variables import A, B, C, D, E, T, T_co, V
 
@@ -35,6 +36,16 @@ def _method(operator: Operator) -> Callable[..., Term[Any]]:
 
 def _both_ways(operator: Operator) -> tuple[Callable[..., Term[Any]], Callable[..., Term[Any]]]:
     return _method(operator), public(lambda b, a: term_of(application(operator, a, b)))
+
+
+def _connective(operator: Operator) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """With a formula on its right, it leaves the result to the formula."""
+
+    def combine(term: Term[Any], other: Any) -> Any:
+        is_formula = isinstance(other, Formula)
+        return NotImplemented if is_formula else term_of(application(operator, term, other))
+
+    return public(combine), _both_ways(operator)[1]
 
 
 class _MethodOrField:
@@ -74,8 +85,8 @@ class Term(TermOperators[T_co]):
         __floordiv__, __rfloordiv__ = _both_ways(operators.FLOOR_DIVIDE)
         __mod__, __rmod__ = _both_ways(operators.MODULO)
         __pow__ = _method(operators.POWER)
-        __and__, __rand__ = _both_ways(operators.AND)
-        __or__, __ror__ = _both_ways(operators.OR)
+        __and__, __rand__ = _connective(operators.AND)
+        __or__, __ror__ = _connective(operators.OR)
         __lt__, __le__ = _method(operators.LESS), _method(operators.AT_MOST)
         __gt__, __ge__ = _method(operators.GREATER), _method(operators.AT_LEAST)
         __eq__, __ne__ = _method(operators.EQUAL), _method(operators.UNEQUAL)
@@ -246,10 +257,16 @@ def cond(condition: Any, then: Any, otherwise: Any) -> Term[Any]:
     return term_of(form_term("cond", to_term(condition), to_term(then), to_term(otherwise)))
 
 
+@overload
+def implies(premise: Operand[bool], conclusion: Operand[bool]) -> Term[bool]: ...
+@overload
+def implies(premise: Claim, conclusion: Claim) -> Formula: ...
 @public
-def implies(premise: Operand[bool], conclusion: Operand[bool]) -> Term[bool]:
-    """`~premise | conclusion`. The conclusion is evaluated only where the premise holds."""
-    return ~term_of(checked_term(to_term(premise))) | conclusion
+def implies(premise: Any, conclusion: Any) -> Any:
+    """`~premise | conclusion`, of terms or formulas. A false premise is evaluated alone."""
+    if isinstance(premise, Formula) or isinstance(conclusion, Formula):
+        return joined("implies", premise, conclusion)
+    return ~const(premise) | conclusion
 
 
 @public

@@ -149,6 +149,19 @@ RULE: Traps = {
     ),
 }
 
+FORMULA: Traps = {
+    "__bool__": (
+        "the formula {} has no truth value until it is checked",
+        "write a & b for `and`, a | b for `or`, ~a for `not`, ALL(d, lambda x: ...) for `all`, "
+        "and found.check(formula) for the answer",
+    ),
+    f"{COMPARISONS} __rshift__ __rrshift__ __xor__ __rxor__": (
+        "the formula {} combines only by &, |, ~ and implies",
+        "put a comparison in parentheses, as in (x == 1) & always(p), and write implies(a, b) "
+        "for an implication",
+    ),
+}
+
 UNFINISHED: Traps = {
     "__call__ __enter__ __exit__ __bool__ __lshift__": (
         "{} is not a rule yet",

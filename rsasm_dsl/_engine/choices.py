@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Protocol
 
-from .._values.errors import BuildError
+from .._values.errors import BuildError, RsasmError
 
 _MASK = (1 << 64) - 1
 
@@ -18,6 +19,8 @@ class Drawing(Protocol):
     chose: int
 
     def pick(self, candidates: Sequence[Any]) -> Any: ...
+
+    def attempt(self, action: Callable[[], bool]) -> bool | RsasmError: ...
 
 
 Takes = Callable[[int], bool]
@@ -71,9 +74,12 @@ class NoChoice(Choices):
         return super().pick(step, draw, candidates)
 
     def take_one(self, drawing: Drawing, count: int, takes: Takes) -> None:
-        taken = filter(takes, range(count))
-        if next(taken, None) is not None and next(taken, None) is not None:
+        outcomes = [drawing.attempt(partial(takes, index)) for index in range(count)]
+        errors = [outcome for outcome in outcomes if isinstance(outcome, RsasmError)]
+        if outcomes.count(True) + bool(errors) > 1:
             raise self._refusal(drawing.step)
+        if errors:
+            raise errors[0]
 
     def _refusal(self, step: int) -> BuildError:
         return BuildError(

@@ -29,7 +29,7 @@ from .._values.text import brief
 from .choices import Choices
 from .collapse import not_a_tree, wrong_value
 from .store import Store, location_text
-from .updates import Update, stamped
+from .updates import Action, Update, stamped
 from .work import Work
 
 Place = tuple[Symbol, Key, Path]
@@ -49,6 +49,7 @@ class Context:
         self.step = step
         self.updates: list[Update] = []
         self.contained: list[str] = []  # what each TRY has kept from failing the step
+        self.actions: list[Action] = []  # noted only by the engines of a search
         self.reserve = store.reserve
         self.fresh: tuple[Symbol, ...] = ()  # from the NEW_FUNCs around the running rule
         self.draws = 0

@@ -235,12 +235,13 @@ class Interpreter(TermInterpreter):
             return error
 
     def undoing(self) -> Callable[[], None]:
-        work, mark, contained = self.work, len(self.store.journal), len(self.contained)
+        work, mark = self.work, len(self.store.journal)
+        contained, actions = len(self.contained), len(self.actions)
         before = self.updates, self.reserve, self.fresh, work.loops, work.raises
 
         def undo() -> None:
             self.store.roll_back(mark)
-            del self.contained[contained:]
+            del self.contained[contained:], self.actions[actions:]
             self.updates, self.reserve, self.fresh, work.loops, work.raises = before
 
         return undo
@@ -262,6 +263,10 @@ class Interpreter(TermInterpreter):
 
     def engine_for_aside(self) -> type[Interpreter]:
         """What runs a rule that is no part of the step."""
+        return Interpreter
+
+    def reference_engine(self) -> type[Interpreter]:
+        """What takes the step again, where compiled code has given up."""
         return Interpreter
 
 

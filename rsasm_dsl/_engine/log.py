@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
+from .._trees.tree import Tree
 from .sequencing import net_updates
 from .store import Table
 from .transition import Transition
-from .updates import Update
+from .updates import Action, Update
 
 _FIELDS = len(Update._fields)
 
@@ -33,6 +34,16 @@ class Remarks(NamedTuple):
 
     contained: Sequence[str] = ()
     is_edit: bool = False
+    actions: Sequence[Action] = ()
+
+
+class Ending(NamedTuple):
+    """Why no further step is logged."""
+
+    steps: int  # how many were logged by then
+    problem: str  # the error's text; empty for a step that halts
+    is_step: bool  # whether the rule was evaluated once more
+    inputs: Tree | None = None
 
 
 def updates_in(fields: Sequence[Any]) -> list[Update]:
@@ -50,15 +61,20 @@ class Log:
         self.marks: list[int] = []  # for each step: its end in `fields`, and the reserve
         self.inputs: dict[int, AfterInputs] = {}  # by index of step
         self.remarks: dict[int, Remarks] = {}
+        self.ending: Ending | None = None
 
     def append(self, taken: Transition) -> None:
         fed = [update for change in taken.inputs for update in change.updates]
         if fed or taken.draws_before:
             self.inputs[len(self)] = AfterInputs(len(fed), taken.draws_before, taken.reserve_before)
-        if taken.contained or taken.is_edit:
-            self.remarks[len(self)] = Remarks(taken.contained, taken.is_edit)
+        if taken.contained or taken.is_edit or taken.actions:
+            actions = tuple(dict.fromkeys(taken.actions))
+            self.remarks[len(self)] = Remarks(taken.contained, taken.is_edit, actions)
         self.fields.extend(chain(*fed, *taken.updates))
         self.marks += len(self.fields), taken.reserve
+
+    def end(self, problem: object = "", *, is_step: bool, inputs: Tree | None = None) -> None:
+        self.ending = Ending(len(self), str(problem), is_step, inputs)
 
     def cut(self, length: int) -> None:
         """Forget a step that was logged and then interrupted."""

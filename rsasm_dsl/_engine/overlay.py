@@ -33,7 +33,7 @@ class _Table(MutableMapping[Key, Value]):
     def __init__(self, base: Table) -> None:
         self._base = base
         self._own: Table = {}  # with ABSENT for an entry that is removed
-        self._size = len(base)
+        self._growth = 0
 
     def get(self, key: Key, default: Value = None) -> Value:
         table: Any = self
@@ -51,19 +51,20 @@ class _Table(MutableMapping[Key, Value]):
 
     def __setitem__(self, key: Key, value: Value) -> None:
         if key not in self:
-            self._size += 1
+            self._growth += 1
             self._own.pop(key, None)
         elif key not in self._own:
             key = key_in(self._base, key)
         self._own[key] = value
 
     def __delitem__(self, key: Key) -> None:
-        self._size, self._own[key] = self._size - 1, ABSENT
+        self._growth, self._own[key] = self._growth - 1, ABSENT
 
     @deep
     def __iter__(self) -> Iterator[Key]:
         kept = [key for key in self._base if key not in self._own]
         return iter(kept + [key for key, value in self._own.items() if value is not ABSENT])
 
+    @deep
     def __len__(self) -> int:
-        return self._size
+        return len(self._base) + self._growth

@@ -40,8 +40,15 @@ class Stepper(Running):
     def step(self, inputs: Tree | None = None, edit: Tree | None = None) -> Transition:
         store, number = self.store, self.steps + 1
         stutter = self.stutter and edit is None
-        taken = transition(self.engine, store, self.choices, number, inputs, stutter, edit)
+        try:
+            taken = transition(self.engine, store, self.choices, number, inputs, stutter, edit)
+        except RsasmError as error:
+            if self.log is not None:
+                self.log.end(error, is_step=edit is None, inputs=inputs)
+            raise
         if not (taken.changed or taken.chose or inputs is not None or taken.is_edit):
+            if self.log is not None:
+                self.log.end(is_step=True)
             self.halted = True
             return taken
         apply(taken.changes, store)
@@ -62,6 +69,8 @@ class Stepper(Running):
                 if report != self.reported:
                     self.verified = error.step = self.steps
                     self.reported = report
+                    if self.log is not None:
+                        self.log.end(error, is_step=False)
                     raise error
             self.verified = self.steps
 

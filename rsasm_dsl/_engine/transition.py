@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from .._syntax.checking import check_rule, check_term
@@ -26,9 +26,10 @@ from .choices import Choices
 from .interpreter import Interpreter
 from .settling import any_differs, apply, settle
 from .store import Store
-from .updates import Change, Update, stamp_of
+from .updates import Action, Change, Update, stamp_of
 
 Invariants = Sequence[tuple[str, Dropped]]
+Engine = Callable[[Store, Choices, int], Interpreter]
 _NO_CHOICES = Choices(0)
 
 
@@ -43,6 +44,7 @@ class Transition(NamedTuple):
     reserve_before: int
     contained: Sequence[str]
     is_edit: bool = False
+    actions: Sequence[Action] = ()
 
     def written(self) -> list[Change]:
         """What the step writes, in order. Changes of which none makes a difference are not."""
@@ -50,7 +52,7 @@ class Transition(NamedTuple):
 
 
 def transition(
-    engine: type[Interpreter],
+    engine: Engine,
     store: Store,
     choices: Choices,
     step: int,
@@ -76,7 +78,7 @@ def transition(
             if isinstance(error, RsasmError):
                 explain(error, store, step)
             raise
-    return transition(Interpreter, store, choices, step, inputs, stutter, edit)
+    return transition(context.reference_engine(), store, choices, step, inputs, stutter, edit)
 
 
 def _worth_interpreting(context: Interpreter, error: Exception) -> bool:
@@ -87,7 +89,7 @@ def _take(
     context: Interpreter, inputs: Tree | None, stutter: bool, edit: Tree | None
 ) -> Transition:
     store = context.store
-    fed = [] if inputs is None else _feed(context, inputs)
+    fed = [] if inputs is None else feed(context, inputs)
     draws, reserve, mark = context.draws, context.reserve, len(store.journal)
     try:
         if edit is None:
@@ -114,10 +116,12 @@ def _take(
         reserve,
         context.contained,
         edit is not None,
+        context.actions if changed else (),
     )
 
 
-def _feed(context: Interpreter, inputs: Tree) -> list[Change]:
+def feed(context: Interpreter, inputs: Tree) -> list[Change]:
+    """Write a step's inputs to the journal."""
     context.reserve = max(context.reserve, highest_fresh([inputs]))
     changes = input_changes(context, inputs)
     for change in changes:

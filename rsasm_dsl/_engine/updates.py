@@ -10,9 +10,10 @@ from .._syntax.operator import Operator, SharedCall
 from .._trees.tree import Path, Tree, with_children, with_name
 from .._values.atoms import Value
 from .._values.errors import describe_origin
-from .._values.sameness import Key
+from .._values.sameness import Key, value_of
 from .._values.source import Stamp
 from .._values.stack import deep
+from .._values.text import brief, show
 
 
 class Update(NamedTuple):
@@ -41,6 +42,18 @@ class Change(NamedTuple):
     new: Value
     differs: bool
     updates: list[Update]
+
+
+class Action(NamedTuple):
+    """A named rule, with the values of the parameters around it that it uses."""
+
+    name: str
+    arguments: tuple[Key, ...]
+
+    def __str__(self) -> str:
+        name = self.name if self.name.isprintable() else show(self.name)
+        arguments = ", ".join([brief(value_of(key), 60) for key in self.arguments])
+        return f"{name}({arguments})" if arguments else name
 
 
 @deep

@@ -6,23 +6,26 @@ import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, final, overload
 
-from .._dsl.binding import term_body
-from .._dsl.building import limited
+from .._dsl.formulas import Formula
 from .._dsl.rules import Rules
 from .._dsl.terms import Term
-from .._engine.transition import checked_term, evaluate
-from .._runtime.blueprint import input_rule
-from .._runtime.machine import Machine, OnClash, blueprint_of, stutters
-from .._runtime.progress import in_portions
-from .._runtime.state import State
+from .._engine.transition import evaluate
+from .._runtime.machine import Machine, OnClash, stutters
+from .._runtime.progress import in_portions, progress_bar
+from .._runtime.readers import store_of
+from .._runtime.state import State, position_of
 from .._runtime.trace import Trace
-from .._syntax.inference import expect_guard
-from .._values.entry import public, whole_number
-from .._values.errors import BuildError, Fault, LimitError, RsasmError
-from .._values.freezing import NotAValue
-from .._values.text import plural
-from .graph import can_avoid, final_states
-from .search import ENGINE, Search
+from .._syntax.code import Dropped
+from .._values.entry import public
+from .._values.errors import Fault, LimitError, RsasmError
+from .._values.sameness import same
+from .._values.text import brief, plural
+from .arguments import Free, condition, count_of, held_fixed, setting_of
+from .graph import avoidance, final_states
+from .replaying import Replay, state_at, violation
+from .search import ENGINE, Bounds, Search, expect_complete
+from .space import Setting, Space
+from .verdict import Verdict, verdict_on
 
 
 class _States(Sequence[State]):
@@ -41,7 +44,7 @@ class _States(Sequence[State]):
     def __getitem__(self, index: int | slice) -> State | Sequence[State]:
         if isinstance(index, slice):
             return _States(self._search, self._numbers[index])
-        return self._search.state(self._numbers[index])
+        return state_at(self._search, self._numbers[index])
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sequence):
@@ -61,7 +64,10 @@ class Exploration:
 
     @property
     def complete(self) -> bool:
-        """Whether the search saw every reachable state. If not, it can only refute a property."""
+        """Whether the search saw every state that is reachable within its bound, if it has one.
+
+        If not, it can only refute a property.
+        """
         return self._search.is_complete
 
     @property
@@ -72,22 +78,25 @@ class Exploration:
     @functools.cached_property
     def finals(self) -> Sequence[State]:
         """The states in which the rule never changes anything again: results, and deadlocks."""
-        return _States(self._search, final_states(self._search))
+        return _States(self._search, final_states(self._search.graph))
 
     @functools.cached_property
+    def _violations(self) -> Mapping[str, tuple[Trace, RsasmError]]:
+        return {name: violation(self._search, each) for name, each in self._search.findings.items()}
+
+    @property
     def violations(self) -> Mapping[str, Trace]:
         """A shortest trace to each broken invariant, failed assertion, clash and other error.
 
         The trace ends in the state that breaks the invariant, or from which the step fails. The key
         is the invariant's name, the assertion's message, or a text such as `"clash on x"`.
         """
-        findings = self._search.findings.items()
-        return {name: self._search.trace_to(finding.state) for name, finding in findings}
+        return {name: trace for name, (trace, _) in self._violations.items()}
 
     @property
     def errors(self) -> Mapping[str, RsasmError]:
         """The error that a run would raise, for each key of `violations`."""
-        return {name: finding.error for name, finding in self._search.findings.items()}
+        return {name: error for name, (_, error) in self._violations.items()}
 
     @public
     def path_to(self, goal: Term[bool] | State) -> Trace | None:
@@ -95,59 +104,109 @@ class Exploration:
 
         If the search was cut short and found none, that proves nothing, and is a `LimitError`.
         """
-        number = self._search.number_of(goal) if isinstance(goal, State) else None
+        number = self._first(goal)
         if number is None:
-            number = next(filter(self._test(goal), range(len(self._search.states))), None)
+            expect_complete(self._search, "whether the goal can be reached")
+        return None if number is None else Replay.to(self._search, number).trace
+
+    @public
+    def successors(self, state: State) -> Sequence[State]:
+        """The states one step on from one of `states`: itself too, if a step changes nothing."""
+        if not isinstance(state, State):
+            raise Fault(f"successors takes a State, not {type(state).__name__}", "give run.state")
+        number, graph = self._first(state), self._search.graph
+        if number is None or number >= graph.expanded or number in graph.unfinished:
+            expect_complete(self._search, "which states follow this one")
         if number is None:
-            self._require_complete("whether the goal can be reached")
-        return None if number is None else self._search.trace_to(number)
+            raise Fault(
+                "the search has not come to this state",
+                "search from it: explore(machine, start=state)",
+            )
+        return _States(self._search, graph.successors(number))
 
     @public
     def always_reaches(self, goal: Term[bool] | State) -> bool:
         """Whether every run comes to such a state, with no assumption that choices are fair.
 
-        If the search was cut short and found no run that avoids it, that is a `LimitError`.
+        If no run is known to avoid it, but the search was cut short or a run leaves the bound
+        first, that is a `LimitError`.
         """
-        if can_avoid(self._search, self._test(goal)):
+        search = self._search
+        can_avoid, may_leave = avoidance(search.graph, self._test(goal), search.breaks_an_invariant)
+        if can_avoid:
             return False
-        self._require_complete("whether every run reaches the goal")
+        expect_complete(search, "whether every run reaches the goal")
+        if may_leave:
+            raise LimitError(
+                f"a run leaves the bound {brief(search.bounds.within)} before it reaches the goal",
+                "widen within=, or ask about the runs that stay: check(eventually(goal))",
+            )
         return True
 
-    def _test(self, goal: Any) -> Callable[[int], bool]:
+    @public
+    def check(
+        self,
+        formula: Formula | Term[bool] | bool,
+        fair: Iterable[str | Term[bool]] = (),
+        strongly_fair: Iterable[str] = (),
+        *,
+        progress: bool = False,
+    ) -> Verdict:
+        """Whether every fair run, from every initial state, satisfies a formula of `temporal`.
+
+        On a search that was cut short it gives a real counterexample, or raises a `LimitError`.
+
+        :param fair: names of rules. A run does not count if, from some point on, one of their
+            actions is always enabled and never taken. A Boolean term must hold again and again.
+        :param strongly_fair: the same, for an action that is again and again enabled.
+        :param progress: show a progress bar on standard error.
+        """
+        if not progress:
+            return verdict_on(self._search, formula, fair, strongly_fair)
+        with progress_bar(None, "state") as advance:
+            return verdict_on(self._search, formula, fair, strongly_fair, advance)
+
+    def _first(self, goal: Any) -> int | None:
+        """For a state, the very one if it is there, which no rule can tell from the given one."""
         search = self._search
         if isinstance(goal, State):
-            return search.equals(goal)
-        term = term_body(goal)
-        expect_guard(term, "a goal")
-        checked_term(term, search.load(0).signature, BuildError)
+            number = search.numbers.get(search.space.packer.pack(store_of(goal)), -1)
+            if number >= 0:
+                return number
+        return next(filter(self._test(goal), range(len(search.states))), None)
+
+    def _test(self, goal: Any) -> Callable[[int], bool]:
+        search, packer = self._search, self._search.space.packer
+        if isinstance(goal, State):
+            wanted = packer.values(packer.pack(store_of(goal)))
+            return lambda number: same(packer.values(search.states[number]), wanted)
+        term = _about_states(goal, "a goal", search.space)
         return lambda number: evaluate(term, search.load(number), ENGINE) is True
 
-    def _require_complete(self, question: str) -> None:
-        if not self.complete:
-            raise LimitError(
-                f"the search stopped at {plural(len(self.states), 'state')}, "
-                f"too soon to tell {question}",
-                "explore again with a larger max_states, or bound the machine's values"
-                if self._search.is_cut_short
-                else "mend the step that passes a limit: `errors` has it",
-            )
-
     def __repr__(self) -> str:
-        search = self._search
-        found = f"{plural(len(search.states), 'state')}, {plural(len(search.edges), 'transition')}"
-        lines = [f"{search.machine.name}: {found}, {len(self.finals):,} final"]
+        search, finals = self._search, len(self.finals)
+        states, edges = len(search.states), search.graph.transitions()
+        found = f"{plural(states, 'state')}, {plural(edges, 'transition')}"
+        lines = [f"{search.machine.name}: {found}, {finals:,} final"]
         if search.has_met_a_limit:
             lines.append("incomplete: a limit was passed, and what lies beyond it is not known")
         if search.is_cut_short:
             lines.append(
                 "incomplete: the search was cut short, and a larger max_states may find more"
             )
-        if fixed := search.fixed_inputs():
-            lines.append(f"held fixed, since no input sets it: {', '.join(map(str, fixed))}")
-        for name, (number, _) in search.findings.items():
-            lines.append(f"violation: {name}, after {plural(search.depths[number], 'step')}")
+        if search.bounds.within is not True:
+            left = "states outside it are left out" if search.is_bounded else "no step leaves it"
+            lines.append(f"bounded by {brief(search.bounds.within)}: {left}")
+        lines += held_fixed(search.space.setting)
+        for name, finding in search.findings.items():
+            lines.append(f"violation: {name}, after {plural(search.steps_of(finding), 'step')}")
         if self.complete and not search.findings:
-            lines.append("complete: no broken invariant, failed assertion, clash or error")
+            deadlock = "deadlock, " * (search.bounds.done is not None)
+            lines.append(
+                f"complete: no broken invariant, {deadlock}failed assertion, clash or error"
+            )
+        if finals and search.bounds.done is None:
+            lines.append("final states are not checked: without done=, one may be a deadlock")
         return "\n".join(lines)
 
 
@@ -155,22 +214,20 @@ def search_of(exploration: Exploration) -> Search:
     return exploration._search
 
 
+def _about_states(thing: Any, role: str, space: Space) -> Dropped:
+    term = condition(thing, role, space.load(b"").signature)
+    space.free.refuse_in(term, role)
+    return term
+
+
 def new_search(
-    machine: Machine, given: Iterable[Rules], inputs: Any, max_states: Any, on_clash: Any
+    setting: Setting, max_states: Any, within: Any, done: Any, first_step: int = 0
 ) -> Search:
-    if not isinstance(machine, Machine):
-        raise Fault("explore takes a Machine first", "write explore(Machine(rule), ...)")
-    most = whole_number(max_states, 1)
-    if max_states is not None and most is None:
-        raise Fault(f"max_states must be a whole number from 1 up, not {max_states!r}")
-    if isinstance(inputs, NotAValue) or not isinstance(inputs, Iterable):
-        raise Fault(
-            "inputs is a list of alternatives, each a rule or a list of rules",
-            "write inputs=[sensor << 0, sensor << 1]",
-        )
-    alternatives = [input_rule([alternative]) for alternative in limited(inputs, "list of inputs")]
-    stutter = stutters(on_clash)
-    return Search(blueprint_of(machine), input_rule(given), alternatives, stutter, most)
+    most = None if max_states is None else count_of(max_states, "max_states", 1)
+    space = Space(setting)
+    bound = True if within is None else _about_states(within, "within=", space)
+    goal = None if done is None else _about_states(done, "done=", space)
+    return Search(space, Bounds(most, bound, goal, first_step))
 
 
 @public
@@ -181,6 +238,10 @@ def explore(
     max_states: int | None = None,
     on_clash: OnClash = "raise",
     progress: bool = False,
+    free: Free = (),
+    within: Term[bool] | None = None,
+    done: Term[bool] | None = None,
+    start: State | None = None,
 ) -> Exploration:
     """Search, breadth first, every state that the machine can reach. `SELF` is part of the state.
 
@@ -190,10 +251,19 @@ def explore(
         search stops at 1,000,000 states, or 10,000 states after it finds a broken invariant.
     :param on_clash: as for `Machine.start`.
     :param progress: show a progress bar on standard error.
+    :param free: monitored symbols of finite types, which take every value before every step. They
+        are no part of the states.
+    :param within: leave out the states in which this is false.
+    :param done: a final state in which this does not hold is the violation `"deadlock"`.
+    :param start: the one initial state, with the rule that it holds.
     """
-    search = new_search(machine, given, inputs, max_states, on_clash)
+    setting = setting_of("explore", machine, given, inputs, free, start)
+    first_step = 0 if start is None else position_of(start).steps
+    search = new_search(
+        setting._replace(stutter=stutters(on_clash)), max_states, within, done, first_step
+    )
     if progress:
-        in_portions(search.expand_up_to, lambda: search.expanded, None, "state")
+        in_portions(search.expand_up_to, lambda: search.graph.expanded, None, "state")
     else:
         search.expand_up_to()
     return Exploration(search)

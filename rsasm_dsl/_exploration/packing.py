@@ -1,142 +1,161 @@
-"""States as small tuples."""
+"""States as a few bytes: for each location that varies, the number of the value that it holds."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from itertools import compress, count
-from operator import is_not
-from typing import Any, NamedTuple
+from array import array
+from collections.abc import Collection, Iterable
+from itertools import compress
+from operator import is_not, ne
+from typing import Any, NamedTuple, TypeAlias
 
 from .._engine.store import ABSENT, Store, needs_entry
 from .._engine.updates import Change
-from .._syntax.code import Symbol
+from .._syntax.code import Symbol, make_symbol
 from .._values.atoms import Value
 from .._values.sameness import Key, fingerprint, key_in, value_of
 
-Entries = tuple[Any, ...]
-"""For each location that has changed in the search, its entry in its table, or `ABSENT`."""
+Packed = bytes
+"""Equal only for states that no rule can tell apart."""
 
-Identity = tuple[Any, ...]
-"""The reserve and the entries' fingerprints: equal only for states that no rule can tell apart."""
+Row: TypeAlias = "array[int]"
+"""A state as a number for each column."""
+
+Edits = dict[int, int]
+"""New numbers, by column."""
+
+RESERVE = 0
+"""The column that is no location."""
+
+_RESERVE = make_symbol("reserve", 0)
+_NUMBER = "I"
+_WIDTH = array(_NUMBER).itemsize
 
 
 class _Rekeyed(NamedTuple):
-    """An entry whose key is 1.0, say, where that of its place is 1."""
+    """An entry whose key is 1.0, say, where that of its column is 1."""
 
     key: Key
     value: Value
 
 
-class Packer:
-    """A location gets a place in the tuples when it first changes, so static data costs nothing.
+class Column:
+    """What one location has held in its table, `ABSENT` included. The first state's is number 0."""
 
-    A tuple ends after the last entry that differs from the first state, so it stays the same when
-    later locations get their places.
-    """
+    def __init__(self, place: int, symbol: Symbol, key: Key, first: Any) -> None:
+        self.place, self.symbol, self.key = place, symbol, key
+        self.entries: list[Any] = []
+        self._numbers: dict[object, int] = {}
+        self._number(first)
 
-    def __init__(self, first: Store) -> None:
-        self.locations: list[tuple[Symbol, Key]] = []
-        self._first = first
-        self._first_entries: list[Any] = []
-        self._first_prints: list[Any] = [None]  # that of the reserve is never left out
-        self._places: dict[tuple[str, Key], int] = {}
+    def number(self, key: Key, value: Value) -> int:
+        """That of the entry which writing this value leaves."""
+        if not needs_entry(self.symbol, value):
+            return self._number(ABSENT)
+        is_own = key is self.key or fingerprint(value_of(key)) == fingerprint(value_of(self.key))
+        return self._number(value if is_own else _Rekeyed(key, value))
 
-    def edits(self, state: Entries, changes: Iterable[Change]) -> dict[int, Any]:
-        """By place, the entries that the store would hold after these writes."""
-        edits: dict[int, Any] = {}
-        for change in changes:
-            symbol, key, new = change.symbol, change.key, change.new
-            if change.old is not new:
-                place = self._place(symbol, key)
-                if symbol.arity and key is not self.locations[place][1]:
-                    before = state[place] if place < len(state) else self._first_entries[place]
-                    key = self._kept_key(place, edits.get(place, before), key)
-                edits[place] = self._entry(place, key, new) if needs_entry(symbol, new) else ABSENT
-        return edits
+    def _number(self, entry: Any) -> int:
+        if type(entry) is _Rekeyed:
+            mark: object = _Rekeyed, fingerprint(value_of(entry.key)), fingerprint(entry.value)
+        else:
+            mark = entry if entry is ABSENT else fingerprint(entry)
+        number = self._numbers.get(mark)
+        if number is None:
+            self.entries.append(entry)
+            number = self._numbers[mark] = len(self.entries) - 1
+        return number
 
-    def _place(self, symbol: Symbol, key: Key) -> int:
-        place = self._places.get((symbol.name, key))
-        if place is None:
-            table = self._first.tables[symbol.name]
-            self.locations.append((symbol, key_in(table, key)))
-            self._first_entries.append(table.get(key, ABSENT))
-            self._first_prints.append(_print(self._first_entries[-1]))
-            place = self._places[symbol.name, key] = len(self.locations) - 1
-        return place
-
-    def _kept_key(self, place: int, entry: Any, written: Key) -> Key:
+    def kept_key(self, number: int, written: Key) -> Key:
         """A table keeps the key that it has."""
+        entry = self.entries[number]
         if entry is ABSENT:
             return written
-        return entry.key if type(entry) is _Rekeyed else self.locations[place][1]
+        return entry.key if type(entry) is _Rekeyed else self.key
 
-    def _entry(self, place: int, key: Key, value: Value) -> Any:
-        own = self.locations[place][1]
-        is_own = key is own or fingerprint(value_of(key)) == fingerprint(value_of(own))
-        return value if is_own else _Rekeyed(key, value)
+    def value(self, number: int) -> Value:
+        entry = self.entries[number]
+        if entry is ABSENT:
+            return self.symbol._default
+        return entry.value if type(entry) is _Rekeyed else entry
 
-    def edits_to(self, store: Store) -> dict[int, Any]:
-        """Those that turn the first state into this one."""
-        edits: dict[int, Any] = {}
-        for symbol in store.signature.symbols():
-            table, first = store.tables[symbol.name], self._first.tables[symbol.name]
-            if any(map(is_not, (*table, *table.values(), None), (*first, *first.values(), None))):
-                edits |= {self._place(symbol, key): ABSENT for key in first}
-                for key, value in table.items():
-                    place = self._place(symbol, key)
-                    edits[place] = self._entry(place, key, value)
+
+class Packer:
+    """A location gets a column when it first changes, so static data costs nothing.
+
+    Trailing zeros are left off, so a state stays the same when later locations get their columns.
+    """
+
+    def __init__(self, first: Store, left_out: Collection[Symbol]) -> None:
+        self._first, self._left_out = first.copy(), left_out
+        for symbol in left_out:
+            self._first.tables.pop(symbol.name, None)
+        self.columns = [Column(RESERVE, _RESERVE, (), first.reserve)]
+        self._by_location: dict[tuple[str, Key], Column] = {}
+
+    def column(self, symbol: Symbol, key: Key) -> Column:
+        column = self._by_location.get((symbol.name, key))
+        if column is None:
+            table = self._first.tables[symbol.name]
+            column = Column(len(self.columns), symbol, key_in(table, key), table.get(key, ABSENT))
+            self.columns.append(column)
+            self._by_location[symbol.name, key] = column
+        return column
+
+    def row(self, state: Packed) -> Row:
+        return array(_NUMBER, state.ljust(_WIDTH * len(self.columns), b"\0"))
+
+    def edited(self, state: Packed, edits: Edits) -> Packed:
+        row = self.row(state)
+        for place, number in edits.items():
+            row[place] = number
+        return row.tobytes().rstrip(b"\0")
+
+    def edits(self, row: Row, changes: Iterable[Change]) -> Edits:
+        """What these writes do to that state."""
+        edits: Edits = {}
+        for change in changes:
+            if change.old is not change.new:
+                column, key = self.column(change.symbol, change.key), change.key
+                if key is not column.key and change.symbol.arity:
+                    before = row[column.place] if column.place < len(row) else 0
+                    key = column.kept_key(edits.get(column.place, before), key)
+                edits[column.place] = column.number(key, change.new)
         return edits
 
-    def identity(self, before: Identity, edits: dict[int, Any], reserve: int) -> Identity:
-        first = self._first_prints
-        prints = [*before, *first[len(before) :]]
-        prints[0] = reserve
-        for place, entry in edits.items():
-            prints[place + 1] = _print(entry)
-        while prints[-1] == first[len(prints) - 1]:
-            prints.pop()
-        return tuple(prints)
+    def reserve_edit(self, reserve: int) -> Edits:
+        return {RESERVE: self.columns[RESERVE].number((), reserve)}
 
-    def entries(self, before: Entries, edits: dict[int, Any]) -> Entries:
-        entries = self._padded(before)
-        for place, entry in edits.items():
-            entries[place] = entry
-        while entries and entries[-1] is self._first_entries[len(entries) - 1]:
-            entries.pop()
-        return tuple(entries)
+    def pack(self, store: Store) -> Packed:
+        edits = self.reserve_edit(store.reserve)
+        for symbol in store.signature.symbols():
+            table, first = store.tables[symbol.name], self._first.tables[symbol.name]
+            entries = (*table, *table.values(), None), (*first, *first.values(), None)
+            if any(map(is_not, *entries)) and symbol not in self._left_out:
+                for key, value in [*[(key, symbol._default) for key in first], *table.items()]:
+                    column = self.column(symbol, key)
+                    edits[column.place] = column.number(key, value)
+        return self.edited(b"", edits)
 
-    def _padded(self, state: Entries) -> list[Any]:
-        return [*state, *self._first_entries[len(state) :]]
+    def values(self, state: Packed) -> tuple[Value, ...]:
+        """What each of the locations with a column reads as."""
+        return tuple(map(Column.value, self.columns, self.row(state)))[1:]
 
-    def values(self, state: Entries) -> tuple[Value, ...]:
-        """What each of the `locations` reads as."""
-        return tuple(
-            [
-                symbol._default if e is ABSENT else e.value if type(e) is _Rekeyed else e
-                for (symbol, _), e in zip(self.locations, self._padded(state), strict=True)
-            ]
-        )
-
-    def move(self, store: Store, old: Entries, new: Entries) -> None:
-        """Turn a store that holds one state into one that holds another."""
-        entries = self._padded(new)
-        for place in compress(count(), map(is_not, self._padded(old), entries)):
-            (symbol, key), entry = self.locations[place], entries[place]
-            table = store.tables[symbol.name]
-            table.pop(key, None)
+    def move(self, store: Store, old: Row, new: Row) -> None:
+        """Turn a store that holds one state into one that holds another, of a row no shorter."""
+        old.extend([0] * (len(new) - len(old)))
+        for column in compress(self.columns, map(ne, old, new)):
+            entry = column.entries[new[column.place]]
+            if column.place == RESERVE:
+                store.reserve = entry
+                continue
+            table = store.tables[column.symbol.name]
+            table.pop(column.key, None)
             if type(entry) is _Rekeyed:
                 table[entry.key] = entry.value
             elif entry is not ABSENT:
-                table[key] = entry
+                table[column.key] = entry
 
-    def unpack(self, state: Entries, reserve: int) -> Store:
+    def unpack(self, state: Packed) -> Store:
         store = self._first.copy()
-        self.move(store, (), state)
-        store.reserve = reserve
+        self.move(store, self.row(b""), self.row(state))
         return store
-
-
-def _print(entry: Any) -> object:
-    if type(entry) is _Rekeyed:
-        return _Rekeyed, fingerprint(value_of(entry.key)), fingerprint(entry.value)
-    return entry if entry is ABSENT else fingerprint(entry)

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import contextlib
 from bisect import bisect_right
+from collections.abc import Callable
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .._engine.choices import Choices
-from .._engine.log import Log, Remarks
+from .._engine.interpreter import Interpreter
+from .._engine.log import Ending, Log, Remarks
 from .._engine.settling import apply, settle
 from .._engine.store import Store
+from .._engine.transition import feed
 from .._engine.updates import Change
 from .._syntax.signature import reachable
+from .._values.errors import RsasmError
 from .state import Position, State
+
+E = TypeVar("E", bound=Interpreter)
 
 _RECENT_STEPS = 64
 _SHORTEST_GAP = 128  # updates between two checkpoints
@@ -40,6 +47,9 @@ class History:
         self.position = position
         self.log = log
         self.scripts: dict[int, Choices] = {}  # by index, for steps that did not pick by the seed
+        self.shows_start = False  # whether a reader needs the first state to follow the steps
+        self.is_found = False  # whether a search found it, so that nobody knows its inputs
+        self.loop_start: int | None = None  # the run goes on from the state after so many steps
         self._forget()
 
     def _forget(self) -> None:
@@ -56,6 +66,32 @@ class History:
 
     def remarks(self, index: int) -> Remarks:
         return self.log.remarks.get(index, Remarks())
+
+    def ending(self, count: int) -> Ending | None:
+        """What ended the run after so many steps, if anything did."""
+        ending = self.log.ending
+        return ending if ending is not None and ending.steps == count == len(self.log) else None
+
+    def before_rule(self, index: int, engine: Callable[[Store, Choices, int], E]) -> E:
+        """An engine that is about to evaluate a step's rule again, or that of the ending."""
+        store = self.seek(index)
+        context = engine(store, self.choices(index), self.position.steps + index + 1)
+        if index < len(self.log):
+            apply(settle(self.log[index].inputs, store), store)
+            if (before := self.log.inputs.get(index)) is not None:
+                context.draws, context.reserve = before.draws, before.reserve
+        elif (ending := self.ending(index)) and ending.inputs is not None:
+            feed(context, ending.inputs)
+        return context
+
+    def last_inputs(self, count: int) -> list[Change]:
+        """Those of the step that failed after so many, unless they failed themselves."""
+        ending = self.ending(count)
+        if ending is None or ending.inputs is None:
+            return []
+        with contextlib.suppress(RsasmError):
+            return feed(Interpreter(self.seek(count), self.choices(count), 0), ending.inputs)
+        return []
 
     def settled(self, index: int) -> Settled:
         if index not in self._recent:

@@ -146,7 +146,7 @@ class Machine:
         :param engine: `"auto"` compiles what is hot, `"compiler"` all at once, and `"interpreter"`
             nothing. The run is the same.
         """
-        position = Position(0, _whole_seed(seed), stutters(on_clash))
+        position = Position(0, whole_seed(seed), stutters(on_clash))
         store = self._blueprint.initial_store(input_rule(given), Choices(position.seed))
         return Run(Snapshot(self._blueprint, store, position), record, engine).advance(0)
 
@@ -192,20 +192,18 @@ class Machine:
             )
         position = position_of(state)
         if seed is not None:
-            position = position._replace(seed=_whole_seed(seed))
+            position = position._replace(seed=whole_seed(seed))
         if adopt:
             from .adopting import adopted, heritage_of
 
             start = adopted(self._blueprint, heritage_of(store_of(state), position))
             return Run(start, record, engine).advance(0)
-        for symbol in self.signature.values():
-            if store_of(state).signature.get(symbol.name) != symbol:
-                fault = Fault(
-                    f"this state is not one of {self.name}: it does not declare {symbol} alike",
-                    "resume it with the machine that it came from, or take only its values, "
-                    "with adopt=True",
-                )
-                raise about_symbols(fault, symbol, store_of(state).signature.get(symbol.name))
+        expect_own_state(
+            self,
+            state,
+            "resume it with the machine that it came from, or take only its values, "
+            "with adopt=True",
+        )
         return Run(Snapshot(self._blueprint, store_of(state).copy(), position), record, engine)
 
     @public
@@ -234,6 +232,14 @@ class Machine:
         return f"<Machine {brief(self._blueprint.name)}>"
 
 
+def expect_own_state(machine: Machine, state: State, remedy: str) -> None:
+    declared = store_of(state).signature
+    for symbol in machine.signature.values():
+        if declared.get(symbol.name) != symbol:
+            problem = f"this state is not one of {machine.name}: it does not declare {symbol} alike"
+            raise about_symbols(Fault(problem, remedy), symbol, declared.get(symbol.name))
+
+
 def blueprint_of(machine: Machine) -> Blueprint:
     return machine._blueprint
 
@@ -249,7 +255,7 @@ def stutters(on_clash: object) -> bool:
     return on_clash == "stutter"
 
 
-def _whole_seed(seed: object) -> int:
+def whole_seed(seed: object) -> int:
     whole = whole_number(seed)
     if whole is None:
         raise Fault(f"a seed must be an int, not {seed!r}", "for a random run, pick a random int")

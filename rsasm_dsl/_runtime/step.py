@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, final
 
 from .._engine.collapse import members, update_text
+from .._engine.log import Remarks
 from .._engine.store import location_text
 from .._engine.updates import Change
 from .._engine.updates import Update as Pending
@@ -23,6 +24,7 @@ from .readers import as_stored_rule
 from .state import State
 
 _WIDEST_VALUE = 160
+_MOST_ACTIONS = 12
 
 
 @final
@@ -142,15 +144,25 @@ class Step:
 
 
 def step_lines(step: Step) -> Iterator[str]:
-    for prefix, changes in ("input ", step._settled.inputs), ("", step._settled.changes):
-        for change in changes:
-            yield f"{prefix + _headline(change):<38}  {where(change.updates)}".rstrip()
-            yield from (f"  {line}" for line in _diff(change))
+    yield from change_lines(step._settled.inputs, "input ")
+    yield from change_lines(step._settled.changes)
     for text, count in Counter(step._settled.remarks.contained).items():
         times = f", {count:,} times" if count > 1 else ""
         yield f"TRY contained {shorten(text, 2 * _WIDEST_VALUE)}{times}"
     if not step._settled.changes:
         yield "no updates"
+
+
+def change_lines(changes: Sequence[Change], prefix: str = "") -> Iterator[str]:
+    for change in changes:
+        yield f"{prefix + _headline(change):<38}  {where(change.updates)}".rstrip()
+        yield from (f"  {line}" for line in _diff(change))
+
+
+def actions_text(remarks: Remarks) -> str:
+    actions = remarks.actions
+    shown = [*map(str, actions[:_MOST_ACTIONS]), *["..."] * (len(actions) > _MOST_ACTIONS)]
+    return f"takes {', '.join(shown)}" if actions else ""
 
 
 def _headline(change: Change) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, final, overload
 
 from .._dsl.binding import term_body
@@ -22,7 +22,7 @@ from .._values.text import brief, plural
 from .authorship import node_writers
 from .history import History
 from .state import State
-from .step import Step, Update
+from .step import Step, Update, actions_text, change_lines
 
 
 @final
@@ -113,7 +113,14 @@ class Trace(Sequence[Step]):
         return place, context.term(term.args[0], {}) if term.form == "part" else None
 
     def __str__(self) -> str:
-        return "\n".join(map(repr, self)) or "no steps"
+        history, lines = self._history, []
+        if history.shows_start and not self._indexes.start:
+            lines += ["initial state", *[f"  {line}" for line in str(self.initial).splitlines()]]
+        for index in self._indexes:
+            title, newline, rest = repr(self._step(index)).partition("\n")
+            actions = actions_text(history.remarks(index))
+            lines.append(f"{title}{actions and ' '}{actions}{newline}{rest}")
+        return "\n".join([*lines, *["no steps"] * (not self), *closing_lines(self)])
 
     def __repr__(self) -> str:
         return f"<Trace of {plural(len(self), 'step')}>"
@@ -122,3 +129,22 @@ class Trace(Sequence[Step]):
 def recording_of(trace: Trace) -> tuple[History, range]:
     """The history, and the indexes of the trace's steps in it."""
     return trace._history, trace._indexes
+
+
+def loop_of(trace: Trace) -> int | None:
+    """The number of the step to whose state the trace leads back, if it holds all of that loop."""
+    history, indexes = recording_of(trace)
+    start = history.loop_start
+    is_whole = start is not None and indexes.start <= start < indexes.stop == len(history.log)
+    return history.position.steps + start if start is not None and is_whole else None
+
+
+def closing_lines(trace: Trace) -> Iterator[str]:
+    """How a run that a search has found goes on."""
+    history, indexes = recording_of(trace)
+    if (loop := loop_of(trace)) is not None:
+        state = "initial state" if history.loop_start == 0 else f"state after step {loop}"
+        yield f"and back to the {state}, for ever"
+    elif history.is_found and (inputs := history.last_inputs(indexes.stop)):
+        yield f"step {history.position.steps + indexes.stop + 1} fails"
+        yield from (f"  {line}" for line in change_lines(inputs, "input "))

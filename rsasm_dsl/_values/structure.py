@@ -33,6 +33,7 @@ class Memo:
     parts: Any = None
     places: Any = None
     levels: Any = None
+    may_act: bool | None = None
     heat = 0
     compiled: Any = None
     loops: Any = None

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 from .._engine.choices import Choices
 from .._engine.interpreter import Interpreter
-from .._engine.settling import apply, settle
 from .._engine.store import Store
 from .._engine.term_interpreter import Variables
 from .._runtime.history import History
@@ -41,12 +40,8 @@ class Firing:
         history = self.history
         if history.remarks(index).is_edit:
             return set()
-        fed, updates, _ = history.log[index]
-        store = history.seek(index)
-        apply(settle(fed, store), store)
-        watcher = _Watcher(store, history.choices(index), history.position.steps + index + 1)
-        if (before := history.log.inputs.get(index)) is not None:
-            watcher.draws, watcher.reserve = before.draws, before.reserve
+        watcher, updates = history.before_rule(index, _Watcher), history.log[index].updates
+        store = watcher.store
         watcher.effort, watcher.visit = self.effort, _Visit(store.self_tree, None, root)
         try:
             watcher.rule(store.self_tree.children[1], {})

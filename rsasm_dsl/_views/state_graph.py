@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from .._engine.store import location_text
-from .._exploration.graph import final_states
-from .._exploration.search import NO_PARENT, Search
+from .._exploration.graph import LEAVES, final_states
+from .._exploration.search import Search
 from .._syntax.code import SELF_SYMBOL
 from .._values.excerpt import excerpt
 from .._values.sameness import fingerprint
@@ -17,26 +17,28 @@ _WIDEST_VALUE = 40
 
 
 def state_graph_dot(search: Search) -> str:
+    graph = search.graph
     shown = range(min(len(search.states), _MOST_STATES))
-    finals, labels = set(final_states(search)), _labels(search, shown)
+    finals, labels = set(final_states(graph)), _labels(search, shown)
     lines = [
         "digraph states {",
         f'  graph [label={quoted(_caption(search))}, labelloc=t, fontname="Helvetica"];',
         '  node [shape=box, fontname="Helvetica", fontsize=11];',
     ]
     for number in shown:
-        faults = [name for name, finding in search.findings.items() if finding.state == number]
-        successors = search.successors(number) if number < search.expanded else None
-        goes_on = successors is None or any(other not in shown for other in successors)
+        faults = [name for name, finding in search.findings.items() if finding.at == number]
+        successors = graph.successors(number)
+        is_open = number >= graph.expanded or LEAVES in graph.targets_of(number)
+        goes_on = is_open or any(other not in shown for other in successors)
         style = "rounded" + ",dashed" * goes_on + ",filled" * bool(faults)
         text = "\n".join([*labels[number], *(f"! {shorten(name, 60)}" for name in faults)])
         lines.append(
             f'  s{number} [label={quoted(text)}, style="{style}", fillcolor="#fde0dd", '
             f"peripheries={1 + (number in finals)}];"
         )
-        if search.parents[number] == NO_PARENT:
+        if number < graph.initial:
             lines += [f"  start{number} [shape=point];", f"  start{number} -> s{number};"]
-        for other in successors or ():
+        for other in successors:
             if other in shown and (other != number or number not in finals):
                 lines.append(f"  s{number} -> s{other};")
     return "\n".join([*lines, "}\n"])
@@ -52,9 +54,11 @@ def _caption(search: Search) -> str:
 
 def _labels(search: Search, shown: range) -> list[list[str]]:
     """For each state, the locations that differ between the states that are drawn."""
-    rows = [search.packer.values(search.states[number]) for number in shown]
+    packer = search.space.packer
+    rows = [packer.values(search.states[number]) for number in shown]
     columns = []
-    for (symbol, key), values in zip(search.packer.locations, zip(*rows, strict=True), strict=True):
+    for column, values in zip(packer.columns[1:], zip(*rows, strict=True), strict=True):
+        symbol, key = column.symbol, column.key
         prints = [fingerprint(value) for value in values]
         distinct = {each: index for index, each in enumerate(dict.fromkeys(prints), 1)}
         if len(distinct) > 1 and symbol is SELF_SYMBOL:

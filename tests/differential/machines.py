@@ -1,6 +1,7 @@
 """Random machines over every rule form: self-rewriting, clashing and failing ones among them."""
 
 import random
+import re
 from fractions import Fraction
 
 from rsasm_dsl import (
@@ -307,9 +308,7 @@ class Generator:
             ]
         )()
         text = str(PAR(rule))
-        if (
-            "CHOOSE" in text or "EITHER" in text or "raise(" in text
-        ):  # it might choose, which is refused
+        if re.search(r"CHOOSE|EITHER|raise\(|unquote\(", text):  # it might choose, which is refused
             rule = INTS[0] << 12 // tick
         value = AFTER(rule, self.pick([self.number(1), spelling(anything)]))
         return cond(value == undef, 3, value) if self.chance(0.8) else value

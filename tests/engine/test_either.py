@@ -31,6 +31,7 @@ from rsasm_dsl import (
     raise_,
     theory,
     trees,
+    undef,
     unquote,
     views,
 )
@@ -146,8 +147,10 @@ def test_a_domain_of_rules_points_to_the_right_form(form, remedy):
 
 def test_after_takes_it_only_if_one_rule_can_move(value):
     assert value(AFTER(EITHER(x << x, x << 2, y << y), x)) == 2
-    with pytest.raises(BuildError, match="chooses among several"):
-        value(AFTER(EITHER(x << 1, x << 2), x))
+    assert value(AFTER(EITHER(x << x, x << 1 // y), x)) is undef
+    for other in x << 2, x << 1 // y:
+        with pytest.raises(BuildError, match="chooses among several"):
+            value(AFTER(EITHER(other, x << 1), x))
 
 
 def test_a_search_does_not_try_every_order():

@@ -1,0 +1,153 @@
+"""All that a search sees of a machine: its initial states, and a state's labelled successors."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+from .._engine.interpreter import Interpreter
+from .._engine.settling import any_differs
+from .._engine.store import Store
+from .._engine.transition import Engine, Transition, feed, transition
+from .._runtime.blueprint import Blueprint
+from .._syntax.code import SELF_SYMBOL, Symbol
+from .._trees.tree import Tree
+from .._values.errors import BuildError, LimitError, RsasmError
+from .actions import QuickActionWatcher
+from .free import FreeInputs
+from .graph import Label, Labels
+from .packing import Packed, Packer
+from .script import NOTHING_READ, Reading, Redundant, Script
+
+T = TypeVar("T")
+
+
+class Setting(NamedTuple):
+    """A machine in its environment."""
+
+    machine: Blueprint
+    start: Tree | Store  # the given input, or the one initial state
+    inputs: Sequence[Tree] = ()
+    free: Sequence[Symbol] = ()
+    stutter: bool = False
+
+
+class Way(NamedTuple):
+    """One way to take a step. Its script is only good until the next is asked for."""
+
+    listed: Tree | None
+    script: Script
+    outcome: Transition | RsasmError
+
+
+class Successors(NamedTuple):
+    targets: list[Packed | None]  # None where the step fails
+    labels: list[int]
+    is_active: bool  # whether the rule changes the state, or fails, in some step
+    errors: Sequence[tuple[int, RsasmError]] = ()  # each with its step's label
+    is_whole: bool = True
+
+
+def initial_stores(setting: Setting) -> Iterator[Store]:
+    machine, start, script = setting.machine, setting.start, Script()
+    if isinstance(start, Store):
+        yield start.copy()
+        return
+    yield machine.initial_store(start, script)
+    while script.advance():
+        yield machine.initial_store(start, script)
+
+
+class Space:
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self.labels, self.free = Labels(), FreeInputs(setting.free)
+        self.packer = Packer(next(initial_stores(setting)), setting.free)
+        self._is_whole = False  # the store is not if a load was interrupted
+        self.load(b"")
+
+    def load(self, state: Packed) -> Store:
+        """That state, in a store that is only good until the next call."""
+        if not self._is_whole:
+            self._store, self._row = self.packer.unpack(b""), self.packer.row(b"")
+            self.free.install(self._store)
+        store, row, self._is_whole = self._store, self.packer.row(state), False
+        store.roll_back()
+        self.packer.move(store, self._row, row)
+        self._row, self.free.read, self._is_whole = row, None, True
+        return store
+
+    def self_tree(self, state: Packed) -> Tree:
+        """It leaves the store as it is."""
+        column = self.packer.column(SELF_SYMBOL, ())
+        return column.value(self.packer.row(state)[column.place])  # type: ignore[no-any-return]
+
+    def each_reading(
+        self, state: Packed, fixed: Reading, look: Callable[[Store], T]
+    ) -> Iterator[tuple[Reading, T]]:
+        """What `look` finds in a state, under each value of the other free inputs that it reads."""
+        script, has_more = Script(fixed), True
+        while has_more:
+            store, self.free.read = self.load(state), script.read
+            found = look(store)
+            yield script.reading, found
+            has_more = script.advance()
+
+    def ways(
+        self,
+        state: Packed,
+        step: int,
+        engine: Engine = QuickActionWatcher,
+        fixed: Reading = NOTHING_READ,
+    ) -> Iterator[Way]:
+        store = self.load(state)
+        alternatives: Sequence[Tree | None] = self.setting.inputs
+        for listed in alternatives or [None]:
+            script, has_more = Script(fixed), True
+            while has_more:
+                self.free.read = script.read
+                outcome: Transition | RsasmError | None
+                try:
+                    outcome = transition(engine, store, script, step, listed, self.setting.stutter)
+                except Redundant:
+                    outcome = None
+                except BuildError:  # a mistake in the inputs, and no property of the machine
+                    raise
+                except RsasmError as error:
+                    outcome = error.with_traceback(None)
+                if outcome is not None:
+                    yield Way(listed, script, outcome)
+                # A loop that may choose for ever has as many other ways as it had rounds.
+                has_more = not isinstance(outcome, LimitError) and script.advance()
+
+    def edge(self, state: Packed, way: Way) -> tuple[Packed | None, int]:
+        """Where a way that was just found leads, and its label."""
+        packer, taken, actions = self.packer, way.outcome, 0
+        if isinstance(taken, RsasmError):
+            target, inputs = None, []
+            if way.listed is not None:
+                with contextlib.suppress(RsasmError):  # the input itself may be what fails
+                    inputs = feed(Interpreter(self._store, way.script, 0), way.listed)
+        else:
+            edits = packer.edits(self._row, taken.written()) | packer.reserve_edit(taken.reserve)
+            target, inputs = packer.edited(state, edits), taken.inputs
+            for action in taken.actions:
+                actions |= self.labels.bit(action)
+        listed = packer.edits(self._row, inputs) if any_differs(inputs) else {}
+        return target, self.labels.number(Label(tuple(listed.items()), way.script.reading, actions))
+
+    def successors(self, state: Packed, step: int, most_ways: int) -> Successors:
+        edges: dict[tuple[Packed | None, int], None] = {}
+        errors, is_active, is_whole = [], False, True
+        for count, way in enumerate(self.ways(state, step)):
+            if count == most_ways:
+                is_whole = False
+                break
+            edge = self.edge(state, way)
+            edges[edge] = None
+            if isinstance(way.outcome, RsasmError):
+                errors.append((edge[1], way.outcome))
+            is_active = is_active or isinstance(way.outcome, RsasmError) or way.outcome.changed
+        targets, labels = [target for target, _ in edges], [label for _, label in edges]
+        return Successors(targets, labels, is_active, errors, is_whole)
