@@ -66,6 +66,20 @@ def exports(session):
 
 
 @nox.session
+def spin(session):
+    """Compare the checker's verdicts with SPIN's; needs spin and gcc on the PATH."""
+    session.install("-e", ".[test]")
+    session.run("pytest", "tests/exploration/spin", *session.posargs)
+
+
+@nox.session
+def cluster(session):
+    """Simulate on a local Dask cluster."""
+    session.install("-e", ".[test]", "distributed")
+    session.run("pytest", "tests/exploration/cluster", *session.posargs)
+
+
+@nox.session
 def bench(session):
     """Measure the workloads, and print each ratio beside its target."""
     session.install("-e", ".")

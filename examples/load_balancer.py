@@ -22,7 +22,9 @@ from rsasm_dsl import (
     Tree,
     Var,
     drop,
+    explore,
     fn,
+    implies,
     op,
     quote,
     raise_,
@@ -30,6 +32,7 @@ from rsasm_dsl import (
     undef,
     unquote,
 )
+from rsasm_dsl.temporal import always, eventually
 
 SERVERS, CAPACITY, HORIZON = range(3), 6, 3
 
@@ -78,6 +81,10 @@ machine = Machine(
     name="load_balancer",
 )
 
+calms_down = eventually(always(forecast == 2))
+guard_goes = implies(calms_down, eventually(always(route == unguarded)))
+scales_down = implies(calms_down, eventually(always(route == quote(one_server.named("route")))))
+
 
 def main() -> None:
     run = machine.start()
@@ -93,6 +100,10 @@ def main() -> None:
     speed = Var[int]("speed", init=4)
     print("\nan operator fits faster servers:", run.edit(serve << quote(serving(speed))))
     expect(12)
+
+    found = explore(machine, inputs=[forecast << count for count in (2, 4, 12)], within=shed <= 6)
+    print("\nonce it is calm, the guard goes:", found.check(guard_goes).holds)
+    print("and one server is used again:", found.check(scales_down))
 
 
 if __name__ == "__main__":

@@ -9,11 +9,11 @@ import argparse
 from collections.abc import Sequence
 
 from .._values.errors import RsasmError
-from . import explore, run, show
+from . import explore, run, show, simulate
 from .console import complain, tolerate_any_text
 from .failures import Failure, failure_from
 
-_SUBCOMMANDS = (run, show, explore)
+_SUBCOMMANDS = (run, show, explore, simulate)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -8,6 +8,7 @@ import os
 import sys
 from collections.abc import Iterable
 
+from .._runtime.progress import Advance, progress_bar
 from .failures import Failure, Status
 
 
@@ -44,3 +45,9 @@ def _forget_output() -> None:
 
 def shows_progress() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
+
+
+def maybe_progress_bar(most: int | None, unit: str) -> contextlib.AbstractContextManager[Advance]:
+    if shows_progress():
+        return progress_bar(most, unit, transient=True)
+    return contextlib.nullcontext(lambda _: None)

@@ -20,6 +20,7 @@ class Status(IntEnum):
     BAD_MACHINE_FILE = 5
     BAD_DATA_FILE = 6
     CUT_SHORT = 7
+    FAILED_FORMULA = 8
     INTERRUPTED = 130  # these two are what a shell reports for SIGINT and SIGPIPE
     CLOSED_PIPE = 141
 

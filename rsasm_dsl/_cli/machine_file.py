@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import difflib
 import linecache
 import os
 import sys
 import sysconfig
 import traceback
 import types
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from .._dsl.declarations import Var
 from .._runtime.machine import Machine
 from .._values.errors import RsasmError, details
 from .._values.source import Source, is_ours
+from .._values.text import shorten
 from .failures import Failure, Status, accessing
 
 
@@ -35,9 +38,43 @@ def split_argument(argument: str) -> tuple[str, str | None]:
     return (path, name) if has_name else (argument, None)
 
 
-def load_machine(argument: str) -> Machine:
+class MachineFile(NamedTuple):
+    path: str
+    machine: Machine
+    variables: Mapping[str, Any]
+
+    def variable(self, flag: str, name: str, kinds: tuple[type, ...], noun: str) -> Any:
+        """The one that an option names."""
+        fitting = [
+            key
+            for key, value in self.variables.items()
+            if isinstance(value, kinds) and not isinstance(value, Var) and key != "SELF"
+        ]
+        if isinstance(self.variables.get(name), kinds):
+            return self.variables[name]
+        problem = f"{name} in {self.path} is not {noun}"
+        if name not in self.variables:
+            problem = f"{self.path} does not define {name}"
+        close = difflib.get_close_matches(name, fitting, 1)
+        remedy = f"give the name of a variable that holds {noun}, at the top level of the file"
+        if fitting:
+            remedy = (
+                f"did you mean {close[0]}?" if close else f"{remedy}: {shorten(', '.join(fitting))}"
+            )
+        raise Failure(Status.BAD_ARGUMENT, f"{flag} {name}: {problem}", remedy)
+
+
+def load_file(argument: str) -> MachineFile:
     path, name = split_argument(argument)
     variables = _import(path)
+    return MachineFile(path, _machine_among(variables, path, name), variables)
+
+
+def load_machine(argument: str) -> Machine:
+    return load_file(argument).machine
+
+
+def _machine_among(variables: Mapping[str, Any], path: str, name: str | None) -> Machine:
     machines = {key: value for key, value in variables.items() if isinstance(value, Machine)}
     if (name or "machine") in machines:
         return machines[name or "machine"]

@@ -11,7 +11,7 @@ from .._dsl.formulas import as_formula, shape_of
 from .._dsl.terms import Term
 from .._engine.transition import checked_term
 from .._runtime.progress import Advance
-from .._runtime.trace import Trace
+from .._runtime.trace import Trace, recording_of
 from .._syntax.code import Code
 from .._syntax.signature import reachable
 from .._trees.tree import Tree
@@ -65,13 +65,17 @@ class Verdict:
         return self.holds
 
     def __repr__(self) -> str:
-        shown = [] if self._trace is None else [str(self._trace)]
+        shown = []
+        if self._trace is not None:
+            history, indexes = recording_of(self._trace)
+            ending = history.ending(indexes.stop)
+            shown = [str(self._trace), *([ending.problem] if ending else [])]
         return "\n".join([self._headline, *shown, *self._notes])
 
 
-def remarks_on(verdict: Verdict) -> tuple[str, Sequence[str]]:
-    """What it prints above its trace, and below."""
-    return verdict._headline, verdict._notes
+def remarks_on(verdict: Verdict) -> list[str]:
+    """What it says beside its trace, and beside the error that this ends in."""
+    return [verdict._headline, *verdict._notes]
 
 
 def verdict_on(
@@ -182,7 +186,6 @@ def _refuted(
     trace, notes = replay.as_counterexample(), list[str]()
     if replay.error is not None:
         how = "on this run, which ends in an error and then stays as it is"
-        notes.append(str(replay.error))
     elif found.loop_start is None:
         how = "after these steps, however the run goes on"
     else:

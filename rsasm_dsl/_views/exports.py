@@ -8,6 +8,7 @@ from .._dsl.building import TermBase, refuse_leaks
 from .._dsl.reflection import drop
 from .._dsl.rules import Rule, tree_of
 from .._exploration.exploration import Exploration, search_of
+from .._exploration.verdict import Verdict, remarks_on
 from .._runtime.machine import Machine
 from .._runtime.readers import Readers
 from .._runtime.run import Run
@@ -29,18 +30,22 @@ from .tex import rule_latex
 
 
 @public
-def html(run: Run | Trace, /) -> str:
+def html(run: Run | Trace | Verdict, /) -> str:
     """A report to step through: one HTML page that needs no network and no other file.
 
-    It takes a run that was started with `record=True`, a trace, or a slice of one. The page says
-    so when it leaves something out to stay small.
+    It takes a run that was started with `record=True`, a trace, a slice of one, or a verdict for
+    its counterexample. The page says so when it leaves something out to stay small.
     """
     if isinstance(run, Run):
         return report(run.trace, run.halted)
     if isinstance(run, Trace):
-        return report(run, has_halted=False)
+        return report(run)
+    if isinstance(run, Verdict):
+        if run.trace is None:
+            raise Fault("the formula holds, so there is no counterexample to report")
+        return report(run.trace, verdict=remarks_on(run))
     raise Fault(
-        f"html takes a Run or a Trace, not {_kind(run)}",
+        f"html takes a Run, a Trace or a Verdict, not {_kind(run)}",
         "write views.html(machine.run(record=True))",
     )
 

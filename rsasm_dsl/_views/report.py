@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import json
+from collections.abc import Sequence
 from importlib.resources import files
 from string import Template
 
@@ -11,11 +12,12 @@ from .._runtime.trace import Trace, recording_of
 from .._values.text import plural
 from .report_data import report_data
 
-_SCRIPTS = ("common.js", "rule.js", "state.js", "plots.js", "controls.js")
+_SCRIPTS = ("common.js", "rule.js", "state.js", "plots.js", "outcome.js", "controls.js")
 
 
-def report(trace: Trace, has_halted: bool) -> str:
-    data = json.dumps(report_data(trace), separators=(",", ":"), allow_nan=False)
+def report(trace: Trace, has_halted: bool = False, verdict: Sequence[str] = ()) -> str:
+    shown = {**report_data(trace), "verdict": verdict}
+    data = json.dumps(shown, separators=(",", ":"), allow_nan=False)
     page = Template(_asset("report.html")).substitute(
         name=html.escape(recording_of(trace)[0].name),
         summary=("halted after " if has_halted else "") + _extent(trace),

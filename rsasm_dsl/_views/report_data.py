@@ -8,8 +8,8 @@ from typing import Any
 from .._engine.log import Remarks
 from .._engine.updates import Change
 from .._runtime.authorship import node_writers
-from .._runtime.step import where
-from .._runtime.trace import Trace, recording_of
+from .._runtime.step import actions_text, change_lines, where
+from .._runtime.trace import Trace, loop_of, recording_of
 from .._syntax.code import SELF_SYMBOL
 from .._syntax.rule_diff import added_symbols
 from .._syntax.signature import RULE_PATH, declaration_text
@@ -25,10 +25,24 @@ STEPS = 100_000
 SIZE = 12_000_000  # characters, roughly; the report ends with the step that passes it
 RULE_LINES = 150_000
 EFFORT = 6_000_000  # roughly, the terms evaluated to find what fired
+_PROBLEM = 20_000  # characters
 
 
 def report_data(trace: Trace) -> dict[str, Any]:
-    return _Collector(trace).collect()
+    data = _Collector(trace).collect()
+    history, indexes = recording_of(trace)
+    ending, loop = history.ending(indexes.stop), loop_of(trace)
+    failure = None
+    if ending is not None and ending.problem:
+        inputs = change_lines(history.last_inputs(indexes.stop), "input ")
+        failure = shorten("\n".join([ending.problem, *[f"  {line}" for line in inputs]]), _PROBLEM)
+    is_whole = data["steps"] == len(trace)
+    return {
+        **data,
+        "failure": failure,
+        "failsAfter": len(trace),
+        "loop": loop - data["firstStep"] if loop is not None and is_whole else None,
+    }
 
 
 class _Collector:
@@ -73,6 +87,7 @@ class _Collector:
 
     def _remark(self, remarks: Remarks, step: int) -> None:
         said = ["an edit, in place of the rule"] * remarks.is_edit
+        said += [shorten(actions_text(remarks), 160)] * bool(remarks.actions)
         said += [f"TRY contained {shorten(text, 160)}" for text in remarks.contained[:1]]
         said += [f"and {len(remarks.contained) - 1:,} more"] * (len(remarks.contained) > 1)
         if said:

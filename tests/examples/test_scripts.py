@@ -23,6 +23,7 @@ EXPECTED = {
     "natural_join": ("new symbol J$1: object, object, object -> object", "result = J$1"),
     "new_function": ("the shared update gives the same signature: True", "done = True"),
     "parity": ("parity: 1, after 3 steps", "parity = 1"),
+    "peterson": ("and back to the state after step 2, for ever", "turn = 0"),
     "philosophers": ("a shortest way to a deadlock:", "meals = 3"),
     "profiler": ("70 times  n := n // 2", "peak = 9232"),
     "record_store": ("{'name': 'Di', 'team': '', 'room': '101'}", "stored = 4"),
@@ -51,6 +52,7 @@ def test_it_runs_directly(path, tmp_path):
 
 @examples
 def test_it_halts_under_the_command(path, tmp_path):
-    lines = printed("-m", "rsasm_dsl", "run", path, folder=tmp_path)
+    bound = ["--steps", "9"] * (path.stem == "peterson")  # its scheduler goes on for ever
+    lines = printed("-m", "rsasm_dsl", "run", path, *bound, folder=tmp_path)
     assert EXPECTED[path.stem][1] in lines
-    assert lines[-1].startswith("halted after")
+    assert lines[-1].startswith("paused after 9" if bound else "halted after")

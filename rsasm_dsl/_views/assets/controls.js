@@ -11,7 +11,7 @@ function go(step) {
   current = Math.max(0, Math.min(data.steps, Math.round(step) || 0));
   byId("slider").value = current;
   byId("step").value = data.firstStep + current;
-  for (const show of [showRule, showState, showSignature, ...plotCursors]) show(current);
+  for (const show of [showRule, showState, showSignature, showOutcome, ...plotCursors]) show(current);
   // Browsers limit how often a page may change its address.
   clearTimeout(addressTimer);
   addressTimer = setTimeout(rememberStep, 300);
@@ -22,7 +22,8 @@ function rememberStep() {
 }
 
 function goToAddress() {
-  go(Number(window.location.hash.slice(1)) - data.firstStep);
+  const address = window.location.hash.slice(1);
+  go(address ? Number(address) - data.firstStep : firstShown);
 }
 
 function togglePlay() {
