@@ -33,8 +33,9 @@ def run_json(run: Run) -> dict[str, Any]:
     return {**head, "state": state, "rule": str(run.rule)}
 
 
-def step_json(step: Step) -> dict[str, Any]:
-    return {"step": step.number, "updates": [_update_json(update) for update in step.updates]}
+def step_json(step: Step, *, with_inputs: bool = False) -> dict[str, Any]:
+    inputs = {"inputs": list(map(_update_json, step.inputs))} if with_inputs else {}
+    return {"step": step.number, **inputs, "updates": list(map(_update_json, step.updates))}
 
 
 def _update_json(update: Update) -> dict[str, Any]:

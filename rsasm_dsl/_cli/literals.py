@@ -61,7 +61,7 @@ def value_from(text: str, sort: Sort, signature: Mapping[str, Symbol]) -> Any:
     try:
         if node is None:
             raise Misfit(text, sort)
-        return _Reader(text.strip(), signature).value(node, sort)
+        return Reader(text.strip(), signature).value(node, sort)
     except RecursionError:
         raise Misfit(text, sort) from None
     except Misfit:
@@ -73,7 +73,7 @@ def value_from(text: str, sort: Sort, signature: Mapping[str, Symbol]) -> Any:
         raise
 
 
-class _Reader:
+class Reader:
     def __init__(self, text: str, signature: Mapping[str, Symbol]) -> None:
         self._lines = text.encode("utf-8").splitlines(keepends=True)
         self._signature = signature

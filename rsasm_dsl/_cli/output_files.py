@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import sys
 from collections.abc import Mapping
 
 from .._runtime.saving.files import check_writable, write_atomically
 from .failures import Failure, Status, accessing
+from .input_text import STANDARD_INPUT
 from .machine_file import split_argument
 
 
@@ -23,6 +26,15 @@ def check_paths(file: str, outputs: Mapping[str, str | None], resumed: str | Non
                 check_writable(path)
         for saved in filter(None, (outputs.get("--save"), resumed)):
             taken.setdefault(os.path.realpath(saved), "the saved run")
+
+
+def spare_inputs(inputs: str, outputs: Mapping[str, str | None]) -> None:
+    """The same file may have another name, or none if it is redirected to standard input."""
+    for flag, path in outputs.items():
+        with contextlib.suppress(OSError, ValueError, AttributeError):  # no such file, or no stdin
+            read = os.stat(sys.stdin.fileno() if inputs == STANDARD_INPUT else inputs)
+            if path is not None and os.path.samestat(read, os.stat(path)):
+                raise Failure(Status.BAD_ARGUMENT, f"{flag} {path} would overwrite the inputs")
 
 
 def write_text(path: str, text: str) -> None:

@@ -20,9 +20,11 @@ from .._values.errors import RsasmError
 from .._values.text import plural
 from .console import complain, say, shows_progress
 from .failures import Failure, Status, accessing, failure_from
+from .input_text import encoding_name
+from .inputs import Inputs, read_inputs
 from .json_output import run_json, step_json
 from .machine_file import add_file_argument, load_machine
-from .output_files import check_paths, write_text
+from .output_files import check_paths, spare_inputs, write_text
 from .settings import add_set_option, input_rules
 
 NAME = "run"
@@ -33,6 +35,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_file_argument(parser)
     add_set_option(parser)
     option = parser.add_argument
+    option(
+        "--inputs",
+        metavar="PATH",
+        help="a CSV or JSON Lines file of monitored values, one step a row; - is standard input",
+    )
+    option(
+        "--encoding",
+        type=encoding_name,
+        metavar="NAME",
+        help="the encoding of --inputs, such as cp1252 (default: UTF-8 or UTF-16)",
+    )
     option(
         "--steps", type=count, metavar="N", help="take at most N steps (default: until it halts)"
     )
@@ -55,19 +68,24 @@ def count(text: str) -> int:
 def execute(options: argparse.Namespace) -> Status:
     _check_options(options)
     machine = load_machine(options.file)
-    run = stop = None
+    run = stop = inputs = None
     try:
         with contextlib.redirect_stdout(sys.stderr if options.json else sys.stdout):
-            run = _start(machine, options)
+            started = _start(machine, options)
+            if options.inputs is not None:
+                inputs = read_inputs(options.inputs, options.encoding, started)
+            run = started  # only now, so that bad inputs leave the output files as they are
             if options.save is not None:  # a run that cannot be saved is not worth waiting for
                 file_content(snapshot_of(run))
-            _advance(run, options.steps)
+            _advance(run, options.steps, inputs)
     except SavedRunError:
         raise
     except (RsasmError, KeyboardInterrupt) as error:
         run, stop = run or getattr(error, "run", None), failure_from(error)
         if run is None:
             raise
+        if inputs is not None and isinstance(error, RsasmError):
+            stop = inputs.locate(stop)
     except BaseException:
         if run is not None:  # a defect or a lack of memory must not lose the run either
             _write_files(run, options)
@@ -77,6 +95,8 @@ def execute(options: argparse.Namespace) -> Status:
     found = [failure for failure in failures if failure is not None]
     for failure in found:
         complain(failure)
+    if inputs is not None:
+        inputs.mention_rest()
     return found[0].status if found else Status.OK
 
 
@@ -87,7 +107,14 @@ def _check_options(options: argparse.Namespace) -> None:
             "--set gives the input of a new run, so it cannot go with --resume",
             "leave --set out: the saved run holds its input",
         )
-    check_paths(options.file, {"--save": options.save, "--html": options.html}, options.resume)
+    if options.inputs == "":
+        raise Failure(Status.BAD_ARGUMENT, "--inputs is given an empty path")
+    if options.inputs is None and options.encoding is not None:
+        raise Failure(Status.BAD_ARGUMENT, "--encoding is that of --inputs, which is not given")
+    outputs = {"--save": options.save, "--html": options.html}
+    if options.inputs is not None:
+        spare_inputs(options.inputs, outputs)
+    check_paths(options.file, outputs, options.resume)
 
 
 def _start(machine: Machine, options: argparse.Namespace) -> Run:
@@ -104,14 +131,19 @@ def _start(machine: Machine, options: argparse.Namespace) -> Run:
     return Run(snapshot._replace(position=position, halted=False), record, "auto")
 
 
-def _advance(run: Run, most: int | None) -> None:
+def _advance(run: Run, most: int | None, inputs: Inputs | None) -> None:
+    environment = None
+    if inputs is not None:
+        environment = inputs.environment()
+        most = len(inputs) if most is None else min(most, len(inputs))
+
     def up_to(last_step: int) -> bool:
-        return run.advance(last_step - run.steps).halted
+        return run.advance(last_step - run.steps, environment=environment).halted
 
     if shows_progress():
         in_portions(up_to, lambda: run.steps, most, "step", transient=True)
     else:
-        run.advance(most)
+        run.advance(most, environment=environment)
 
 
 def _write_files(run: Run, options: argparse.Namespace) -> list[Failure | None]:
@@ -144,7 +176,8 @@ def _output(run: Run, stop: Failure | None, options: argparse.Namespace) -> Iter
     if options.json:
         result: dict[str, Any] = {**run_json(run), "error": stop and str(stop)}
         if options.trace:
-            result["trace"] = [step_json(step) for step in run.trace]
+            is_fed = options.inputs is not None
+            result["trace"] = [step_json(step, with_inputs=is_fed) for step in run.trace]
         yield json.dumps(result)
         return
     if options.trace and run.trace:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import ast
+import contextlib
 import difflib
 import re
 from collections.abc import Mapping, Sequence
@@ -58,8 +59,7 @@ def input_rules(machine: Machine, settings: Sequence[str], *, is_input: bool = F
                 place = value_from(key or "()", key_sort(symbol), signature)
                 entries = {key_of(place): value_from(text, symbol._sort, signature)}
             for place in entries:
-                if not is_key(symbol, value_of(place)):
-                    raise Fault(f"{brief(value_of(place))} is no key: an argument is undef")
+                expect_key(symbol, place)
                 if is_input and place in tables.get(symbol, ()):
                     raise Fault("one alternative sets it twice", "repeat --input for each one")
             tables.setdefault(symbol, {}).update(entries)
@@ -69,6 +69,23 @@ def input_rules(machine: Machine, settings: Sequence[str], *, is_input: bool = F
             raise _refusal(f"{flag} {setting}", fault, symbol) from None
     rules: list[Rule] = [Table(symbol, FrozenMap(table), None) for symbol, table in tables.items()]
     return rules + [_clear_others(symbol, tables[symbol]) for symbol in replaced]
+
+
+def location_from(name: str, signature: Signature) -> tuple[Symbol, Key | None]:
+    """What stands before the `=` of a setting. A whole function has no key."""
+    symbol = key = rest = None
+    with contextlib.suppress(Fault):
+        symbol, key, rest = _split(f"{name}=", signature)
+    if symbol is None or rest:
+        raise _unknown(name, [n for n in signature if signature[n]._monitored], "it monitors")
+    if key is None and symbol.arity:
+        return symbol, None
+    return symbol, key_of(value_from(key or "()", key_sort(symbol), signature))
+
+
+def expect_key(symbol: Symbol, place: Key) -> None:
+    if not is_key(symbol, value_of(place)):
+        raise Fault(f"{brief(value_of(place))} is no key: an argument is undef")
 
 
 def _refusal(setting: str, fault: Fault, symbol: Symbol | None) -> Failure:
@@ -95,11 +112,15 @@ def _split(setting: str, signature: Signature) -> tuple[Symbol, str | None, str]
     name = re.split(r"[=[(]", setting)[0].strip()
     if "=" not in setting or name in signature:
         raise Fault("a setting is NAME=VALUE or NAME[KEY]=VALUE", "write --set n=10, as one word")
-    known = [known for known in signature if known != SELF_SYMBOL.name]
+    raise _unknown(name, [known for known in signature if known != SELF_SYMBOL.name], "it has")
+
+
+def _unknown(name: str, known: list[str], verb: str) -> Fault:
     close = difflib.get_close_matches(name, known, 1)
-    raise Fault(
+    close += [other for other in known if other.casefold() == name.casefold()]
+    return Fault(
         f"the machine has no variable or function {brief(name)}",
-        f"did you mean {close[0]}?" if close else f"it has {shorten(', '.join(known)) or 'none'}",
+        f"did you mean {close[0]}?" if close else f"{verb} {shorten(', '.join(known)) or 'none'}",
     )
 
 
