@@ -92,7 +92,7 @@ def _holds_actions(rule: Tree) -> bool:
 class ActionWatcher(Interpreter):
     def __init__(self, store: Store, choices: Choices, step: int) -> None:
         super().__init__(store, choices, step)
-        self._path: list[tuple[Tree, Variables]] = []
+        self.path: list[tuple[Tree, Variables]] = []  # the rules around the one that runs
 
     def rule(self, tree: Tree, variables: Variables) -> None:
         if self.is_input or not may_act(tree):
@@ -102,7 +102,7 @@ class ActionWatcher(Interpreter):
 
     @deep
     def _watched(self, tree: Tree, variables: Variables) -> None:
-        path, first_update, first_action = self._path, len(self.updates), len(self.actions)
+        path, first_update, first_action = self.path, len(self.updates), len(self.actions)
         path.append((tree, variables))
         self.interpret(tree, variables)
         if tree.name is not None and self._would_change(self.updates[first_update:]):
@@ -117,11 +117,11 @@ class ActionWatcher(Interpreter):
             return True
 
     def undoing(self) -> Callable[[], None]:
-        undo, depth = super().undoing(), len(self._path)
+        undo, depth = super().undoing(), len(self.path)
 
         def undo_all() -> None:
             undo()
-            del self._path[depth:]
+            del self.path[depth:]
 
         return undo_all
 

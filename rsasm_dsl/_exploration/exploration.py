@@ -21,10 +21,12 @@ from .._values.errors import Fault, LimitError, RsasmError
 from .._values.sameness import same
 from .._values.text import brief, plural
 from .arguments import Free, condition, count_of, held_fixed, setting_of
+from .compiling.space import CompilingSpace
 from .graph import avoidance, final_states
+from .packing import FIRST
 from .replaying import Replay, state_at, violation
-from .search import ENGINE, Bounds, Search, expect_complete
-from .space import Setting, Space
+from .search import Bounds, Search, expect_complete
+from .space import ENGINE, Setting, Space
 from .verdict import Verdict, verdict_on
 
 
@@ -215,7 +217,7 @@ def search_of(exploration: Exploration) -> Search:
 
 
 def _about_states(thing: Any, role: str, space: Space) -> Dropped:
-    term = condition(thing, role, space.load(b"").signature)
+    term = condition(thing, role, space.load(FIRST).signature)
     space.free.refuse_in(term, role)
     return term
 
@@ -224,7 +226,7 @@ def new_search(
     setting: Setting, max_states: Any, within: Any, done: Any, first_step: int = 0
 ) -> Search:
     most = None if max_states is None else count_of(max_states, "max_states", 1)
-    space = Space(setting)
+    space = CompilingSpace(setting)
     bound = True if within is None else _about_states(within, "within=", space)
     goal = None if done is None else _about_states(done, "done=", space)
     return Search(space, Bounds(most, bound, goal, first_step))

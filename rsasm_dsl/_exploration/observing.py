@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from .._engine.store import Store
-from .._engine.transition import evaluate
 from .._syntax.code import Dropped
 from .._values.atoms import undef
 from .._values.errors import EvaluationError, RsasmError, details
 from .._values.text import brief, plural
 from .graph import Label
 from .script import Reading
-from .search import ENGINE, Search
+from .search import Search
 
 _EVERYWHERE = "each atom is evaluated in every state, so guard it within the term: (c) & (...)"
 
@@ -33,11 +32,12 @@ class Atoms:
         packed = self._space.packer.edited(self._search.states[state], dict(inputs.listed))
         return self._space.each_reading(packed, inputs.reading, lambda s: self._letter(s, state))
 
-    def _letter(self, store: Store, state: int) -> int:
+    def _letter(self, _: Store, state: int) -> int:
+        """For the state that is loaded."""
         letter = 0
         for index, term in enumerate(self._terms):
             try:
-                value = evaluate(term, store, ENGINE)
+                value = self._space.value(term)
                 if value is not True and value is not False and value is not undef:
                     raise EvaluationError(f"it is {brief(value)}, not True or False")
             except RsasmError as error:

@@ -1,11 +1,12 @@
-"""States as a few bytes: for each location that varies, the number of the value that it holds."""
+"""States as one integer: for each location that varies, the number of the value that it holds."""
 
 from __future__ import annotations
 
+import random
 from array import array
 from collections.abc import Collection, Iterable
 from itertools import compress
-from operator import is_not, ne
+from operator import is_not, mul, ne
 from typing import Any, NamedTuple, TypeAlias
 
 from .._engine.store import ABSENT, Store, needs_entry
@@ -14,8 +15,14 @@ from .._syntax.code import Symbol, make_symbol
 from .._values.atoms import Value
 from .._values.sameness import Key, fingerprint, key_in, value_of
 
-Packed = bytes
-"""Equal only for states that no rule can tell apart."""
+Packed = int
+"""Equal only for states that no rule can tell apart.
+
+Its high bits are the numbers. Its low bits are their sum with random weights, since Python's hash
+of the high bits alone would be the same for many states. So to change a column is to add.
+"""
+
+FIRST: Packed = 0
 
 Row: TypeAlias = "array[int]"
 """A state as a number for each column."""
@@ -29,6 +36,7 @@ RESERVE = 0
 _RESERVE = make_symbol("reserve", 0)
 _NUMBER = "I"
 _WIDTH = array(_NUMBER).itemsize
+_WEIGHT_BITS, _LOW_BITS = 36, 90
 
 
 class _Rekeyed(NamedTuple):
@@ -82,7 +90,7 @@ class Column:
 class Packer:
     """A location gets a column when it first changes, so static data costs nothing.
 
-    Trailing zeros are left off, so a state stays the same when later locations get their columns.
+    A state stays the same when later locations get their columns.
     """
 
     def __init__(self, first: Store, left_out: Collection[Symbol]) -> None:
@@ -90,6 +98,8 @@ class Packer:
         for symbol in left_out:
             self._first.tables.pop(symbol.name, None)
         self.columns = [Column(RESERVE, _RESERVE, (), first.reserve)]
+        self._random = random.Random(0)
+        self._weights = [self._random.getrandbits(_WEIGHT_BITS)]
         self._by_location: dict[tuple[str, Key], Column] = {}
 
     def column(self, symbol: Symbol, key: Key) -> Column:
@@ -97,18 +107,28 @@ class Packer:
         if column is None:
             table = self._first.tables[symbol.name]
             column = Column(len(self.columns), symbol, key_in(table, key), table.get(key, ABSENT))
+            self._weights[column.place :] = [self._random.getrandbits(_WEIGHT_BITS)]
             self.columns.append(column)
             self._by_location[symbol.name, key] = column
         return column
 
     def row(self, state: Packed) -> Row:
-        return array(_NUMBER, state.ljust(_WIDTH * len(self.columns), b"\0"))
+        return array(_NUMBER, (state >> _LOW_BITS).to_bytes(_WIDTH * len(self.columns), "little"))
 
     def edited(self, state: Packed, edits: Edits) -> Packed:
         row = self.row(state)
         for place, number in edits.items():
             row[place] = number
-        return row.tobytes().rstrip(b"\0")
+        return int.from_bytes(row, "little") << _LOW_BITS | sum(map(mul, row, self._weights))
+
+    def unit(self, place: int) -> int:
+        """What a state grows by when the number in that column does by one."""
+        return self.edited(FIRST, {place: 1})
+
+    def mask(self, places: Iterable[int]) -> int:
+        """The bits that hold the numbers of these columns."""
+        whole = (1 << 8 * _WIDTH) - 1
+        return sum([whole << _LOW_BITS + 8 * _WIDTH * place for place in places])
 
     def edits(self, row: Row, changes: Iterable[Change]) -> Edits:
         """What these writes do to that state."""
@@ -134,7 +154,7 @@ class Packer:
                 for key, value in [*[(key, symbol._default) for key in first], *table.items()]:
                     column = self.column(symbol, key)
                     edits[column.place] = column.number(key, value)
-        return self.edited(b"", edits)
+        return self.edited(FIRST, edits)
 
     def values(self, state: Packed) -> tuple[Value, ...]:
         """What each of the locations with a column reads as."""
@@ -157,5 +177,5 @@ class Packer:
 
     def unpack(self, state: Packed) -> Store:
         store = self._first.copy()
-        self.move(store, self.row(b""), self.row(state))
+        self.move(store, self.row(FIRST), self.row(state))
         return store

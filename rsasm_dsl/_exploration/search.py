@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import sys
 from array import array
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from .._engine.compiler.policy import CompileWhenHot
 from .._engine.interpreter import Interpreter
 from .._engine.store import Store
 from .._engine.transition import broken_invariant, evaluate, holds
@@ -19,9 +18,8 @@ from .failures import Kind, Kinds
 from .graph import FAILS, LEAVES, Graph, Move, final_states
 from .packing import Packed
 from .script import NOTHING_READ, Reading, Script
-from .space import Space, initial_stores
+from .space import ENGINE, Space
 
-ENGINE = CompileWhenHot
 _FEWEST_WAYS_TRIED = 10_000  # to take one step; they multiply, yet may lead to few states
 _MOST_STATES = 1_000_000
 _MOST_STATES_AFTER_VIOLATION = 10_000  # a machine that breaks an invariant is often unbounded
@@ -67,13 +65,13 @@ class Search:
         self._begin()
 
     def _begin(self) -> None:
-        for ways, store in enumerate(initial_stores(self.space.setting)):
-            state = self.space.packer.pack(store)
+        most = self._most_ways
+        for ways, (state, store) in enumerate(self.space.initial_states(most + 1)):
             number = self.numbers[state] if state in self.numbers else self._add(state, None)
-            self.is_cut_short |= ways == self._most_ways
+            self.is_cut_short |= ways == most
             if number is None or self.is_cut_short:
                 break
-            if number != LEAVES and self.space.free.symbols:
+            if number != LEAVES and store is not None:
                 if any(store.tables[symbol.name] for symbol in self.space.free.symbols):
                     self.starts.setdefault(number, store)
                 for name, error in self._broken(store):
@@ -104,9 +102,11 @@ class Search:
     def expand_up_to(self, count: int = sys.maxsize) -> bool:
         """Search on. Gives whether the search has ended."""
         graph = self.graph
-        while graph.expanded < min(count, len(self.states)) and not self.is_cut_short:
-            self._check_up_to(graph.expanded + 1)
-            self._expand(graph.expanded)
+        number = graph.expanded
+        while number < len(self.states) and number < count and not self.is_cut_short:
+            self._check_up_to(number + 1)
+            self._expand(number)
+            number += 1
         if not self.is_cut_short and graph.expanded < len(self.states):
             return False
         self._check_up_to(len(self.states))
@@ -136,25 +136,20 @@ class Search:
 
     def _is_within(self, state: Packed) -> bool:
         try:
-            return holds(self.bounds.within, self.space.load(state), ENGINE)
+            store, within = self.space.load(state), self.bounds.within
+            return self.space.surely_holds(within) or holds(within, store, ENGINE)
         except RsasmError as error:
             details(error).problem = f"in within=, {details(error).problem}"
             raise
 
     def _expand(self, number: int) -> None:
-        graph, state = self.graph, self.states[number]
-        found = self.space.successors(state, self.steps_to(number) + 1, self._most_ways)
+        graph, step = self.graph, self.bounds.first_step + self.depths[number] + 1
+        found = self.space.successors(self.states[number], step, self._most_ways)
         for label, error in found.errors:
             self._report(Move(number, FAILS, label), error)
-        targets = []
-        for successor in found.targets:
-            target = self.numbers.get(successor)
-            if target is None:
-                assert successor is not None
-                target = self._add(successor, number)
-                if target is None:
-                    break
-            targets.append(target)
+        targets: list[Any] = list(map(self.numbers.get, found.targets))
+        if None in targets:
+            self._add_new(found.targets, targets, number)
         if self.space.free.symbols and self.machine.invariants:
             for target, label in zip(targets, found.labels, strict=False):
                 self._check_after(Move(number, target, label))
@@ -165,19 +160,31 @@ class Search:
             graph.active.append(found.is_active)
             graph.starts.append(len(graph.targets))
 
+    def _add_new(self, states: Sequence[Any], numbers: list[int | None], parent: int) -> None:
+        """Fill in the numbers that are missing, as far as there is room."""
+        for index, state in enumerate(states):
+            if numbers[index] is None:
+                known = self.numbers.get(state)
+                numbers[index] = self._add(state, parent) if known is None else known
+                if numbers[index] is None:
+                    del numbers[index:]
+                    return
+
     def _broken(self, store: Store, *, found: bool = False) -> list[tuple[str, RsasmError]]:
         """Among the invariants that are not yet found to break, or those that are."""
-        return [
-            (name, error)
-            for name, term in self.machine.invariants
-            if (name in self.findings) == found
-            and (error := broken_invariant(name, term, store, ENGINE)) is not None
-        ]
+        broken, space = [], self.space
+        for name, term in self.machine.invariants:
+            if (name in self.findings) == found:
+                if store is space.store and space.surely_holds(term):
+                    continue
+                if (error := broken_invariant(name, term, store, ENGINE)) is not None:
+                    broken.append((name, error))
+        return broken
 
     def _check_up_to(self, count: int) -> None:
         if self.machine.invariants and not self.space.free.symbols:
             for number in range(self._checked, count):
-                for name, error in self._broken(self.load(number)):
+                for name, error in self._broken(self.space.load(self.states[number])):
                     self._find(name, Finding(number, error), self.depths[number])
         self._checked = count
 

@@ -6,21 +6,26 @@ import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
+from .._engine.compiler.policy import CompileWhenHot
 from .._engine.interpreter import Interpreter
 from .._engine.settling import any_differs
 from .._engine.store import Store
-from .._engine.transition import Engine, Transition, feed, transition
+from .._engine.transition import Engine, Transition, evaluate, feed, transition
 from .._runtime.blueprint import Blueprint
-from .._syntax.code import SELF_SYMBOL, Symbol
+from .._syntax.code import SELF_SYMBOL, Dropped, Symbol
 from .._trees.tree import Tree
+from .._values.atoms import Value
+from .._values.entry import is_interruption
 from .._values.errors import BuildError, LimitError, RsasmError
 from .actions import QuickActionWatcher
 from .free import FreeInputs
 from .graph import Label, Labels
-from .packing import Packed, Packer
+from .packing import FIRST, Packed, Packer
 from .script import NOTHING_READ, Reading, Redundant, Script
 
 T = TypeVar("T")
+
+ENGINE = CompileWhenHot
 
 
 class Setting(NamedTuple):
@@ -42,11 +47,12 @@ class Way(NamedTuple):
 
 
 class Successors(NamedTuple):
-    targets: list[Packed | None]  # None where the step fails
-    labels: list[int]
+    targets: Sequence[Packed | None]  # None where the step fails
+    labels: Sequence[int]
     is_active: bool  # whether the rule changes the state, or fails, in some step
     errors: Sequence[tuple[int, RsasmError]] = ()  # each with its step's label
     is_whole: bool = True
+    ways: int = 0  # how many the interpreter took
 
 
 def initial_stores(setting: Setting) -> Iterator[Store]:
@@ -64,19 +70,49 @@ class Space:
         self.setting = setting
         self.labels, self.free = Labels(), FreeInputs(setting.free)
         self.packer = Packer(next(initial_stores(setting)), setting.free)
-        self._is_whole = False  # the store is not if a load was interrupted
-        self.load(b"")
+        self._loaded: Packed | None = None  # none if a load was interrupted
+        self.load(FIRST)
 
     def load(self, state: Packed) -> Store:
         """That state, in a store that is only good until the next call."""
-        if not self._is_whole:
-            self._store, self._row = self.packer.unpack(b""), self.packer.row(b"")
-            self.free.install(self._store)
-        store, row, self._is_whole = self._store, self.packer.row(state), False
-        store.roll_back()
-        self.packer.move(store, self._row, row)
-        self._row, self.free.read, self._is_whole = row, None, True
+        loaded, self._loaded, self.free.read = self._loaded, None, None
+        if loaded is None:
+            self.store, self.row = self.packer.unpack(FIRST), self.packer.row(FIRST)
+            self.free.install(self.store)
+            self._reader = ENGINE(self.store, Script(), 0)
+        store = self.store
+        if store.journal:
+            store.roll_back()
+        if state is not loaded:
+            row = self.packer.row(state)
+            self.packer.move(store, self.row, row)
+            self.row = row
+        self._loaded = state
         return store
+
+    def value(self, term: Dropped) -> Value:
+        """That of a closed, checked term, in the state that is loaded."""
+        reader = self._reader
+        reader.reserve = self.store.reserve
+        try:
+            return reader.value(term, {})
+        except BaseException as error:
+            self._reader = ENGINE(self.store, Script(), 0)
+            if not isinstance(error, Exception) or is_interruption(error):
+                raise
+        return evaluate(term, self.store)
+
+    def surely_holds(self, term: Dropped) -> bool:
+        """If not, it is for the caller to find out why."""
+        try:
+            return self.value(term) is True
+        except RsasmError:
+            return False
+
+    def initial_states(self, most: int) -> Iterator[tuple[Packed, Store | None]]:
+        """Each with its store, if there are free inputs. Only `most` of them are wanted."""
+        for store in initial_stores(self.setting):
+            yield self.packer.pack(store), store if self.free.symbols else None
 
     def self_tree(self, state: Packed) -> Tree:
         """It leaves the store as it is."""
@@ -128,18 +164,20 @@ class Space:
             target, inputs = None, []
             if way.listed is not None:
                 with contextlib.suppress(RsasmError):  # the input itself may be what fails
-                    inputs = feed(Interpreter(self._store, way.script, 0), way.listed)
+                    inputs = feed(Interpreter(self.store, way.script, 0), way.listed)
         else:
-            edits = packer.edits(self._row, taken.written()) | packer.reserve_edit(taken.reserve)
+            edits = packer.edits(self.row, taken.written()) | packer.reserve_edit(taken.reserve)
             target, inputs = packer.edited(state, edits), taken.inputs
             for action in taken.actions:
                 actions |= self.labels.bit(action)
-        listed = packer.edits(self._row, inputs) if any_differs(inputs) else {}
-        return target, self.labels.number(Label(tuple(listed.items()), way.script.reading, actions))
+        listed = packer.edits(self.row, inputs) if any_differs(inputs) else {}
+        row = packer.row(state)
+        made = tuple(sorted([edit for edit in listed.items() if edit[1] != row[edit[0]]]))
+        return target, self.labels.number(Label(made, way.script.reading, actions))
 
     def successors(self, state: Packed, step: int, most_ways: int) -> Successors:
         edges: dict[tuple[Packed | None, int], None] = {}
-        errors, is_active, is_whole = [], False, True
+        errors, is_active, is_whole, count = [], False, True, 0
         for count, way in enumerate(self.ways(state, step)):
             if count == most_ways:
                 is_whole = False
@@ -150,4 +188,4 @@ class Space:
                 errors.append((edge[1], way.outcome))
             is_active = is_active or isinstance(way.outcome, RsasmError) or way.outcome.changed
         targets, labels = [target for target, _ in edges], [label for _, label in edges]
-        return Successors(targets, labels, is_active, errors, is_whole)
+        return Successors(targets, labels, is_active, errors, is_whole, count + 1)

@@ -25,6 +25,7 @@ from .checking.solving import QUANTIFIERS, Solver, parts_of
 from .checking.views import Views
 from .checking.witness import Witness
 from .observing import Atoms
+from .packing import FIRST
 from .replaying import Replay
 from .search import Search, expect_complete
 
@@ -156,7 +157,7 @@ def _actions_named(search: Search, names: Sequence[str]) -> int:
 def _names_of_rules(search: Search) -> set[str]:
     """In any state, in quotes and stored rules too."""
     packer = search.space.packer
-    values = [value for table in packer.unpack(b"").tables.values() for value in table.values()]
+    values = [value for table in packer.unpack(FIRST).tables.values() for value in table.values()]
     values += [column.value(n) for column in packer.columns for n in range(len(column.entries))]
     return {tree.name for tree in reachable(values) if isinstance(tree, Tree) and tree.name}
 

@@ -77,12 +77,17 @@ class Blueprint(NamedTuple):
     def signature(self) -> Signature:
         return signature_of(self.self_tree)
 
-    def initial_store(self, given: Tree, choices: Choices) -> Store:
-        """After the machine's own `init`, and then the input that it is given."""
+    def blank_store(self, given: Tree) -> Store:
+        """Before `init`, but with the symbols that the input brings."""
         brought = references([given])
         store = Store.holding(self.self_tree, max(self.reserve, highest_fresh(brought)))
         store.max_work = self.max_work
         declare(store, brought)
+        return store
+
+    def initial_store(self, given: Tree, choices: Choices) -> Store:
+        """After the machine's own `init`, and then the input that it is given."""
+        store = self.blank_store(given)
         context = Interpreter(store, choices, 0)
         for rule in self.init, given:
             try:

@@ -20,7 +20,9 @@ Fragment = Callable[[Any, dict[int, Any]], Any]
 _MOST_TABLES_IN_LOCALS = 12
 
 
-class _FragmentEmitter(RuleEmitter):
+class StoreEmitter(RuleEmitter):
+    """For code that reads the tables of `cx`, and its free variables from `variables`."""
+
     def __init__(self, node: Piece, analysis: Analysis) -> None:
         super().__init__(analysis)
         self._tables: dict[str, str] = {}
@@ -38,6 +40,8 @@ class _FragmentEmitter(RuleEmitter):
     def variable_read(self, symbol: Symbol) -> Expression:
         return self.entry(symbol, Expression("()"))
 
+
+class _FragmentEmitter(StoreEmitter):
     def assign(self, symbol: Symbol, key: Expression, value: Expression, rule: Tree) -> None:
         self.add_update("cx.updates", self.update_text(symbol, key, None, value, rule))
 
