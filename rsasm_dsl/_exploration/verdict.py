@@ -101,7 +101,9 @@ def verdict_on(
         lambda label: branches or bool(label.actions & (fairness.weak | fairness.strong)),
         advance,
     )
-    solver = Solver(views, bits, fairness, advance, is_complete=search.is_complete)
+    solver = Solver(
+        views, bits, fairness, advance, is_complete=search.is_complete, is_bounded=search.is_bounded
+    )
     text, found = shorten(str(formula), _WIDEST_FORMULA), solver.refutation(formula)
     if found is not None:
         return _refuted(search, text, found, views, fairness)
@@ -193,6 +195,6 @@ def _refuted(
         how = f"on this {'fair ' * any(fairness)}run, which never ends"
         notes += about_loop(views, found, trace[found.loop_start :])
     notes += _failing_steps(search)
-    if search.is_bounded:
-        notes.append(f"bounded: the search kept within {brief(search.bounds.within)}")
+    if search.is_bounded and found.loop_start is not None:
+        notes.append(f"bounded: only the runs that stay within {brief(search.bounds.within)} count")
     return Verdict(f"{text} fails {how}", trace, found.loop_start, notes)

@@ -174,3 +174,18 @@ def test_a_bad_question_names_its_line(ask, message):
 def test_an_atom_that_fails_is_named():
     with pytest.raises(EvaluationError, match=r"in the atom 1 // x = 1, after 0 steps, .*zero"):
         explore(blinker).check(leads_to(y == 1, 1 // x == 1))
+
+
+def test_the_end_of_a_bound_does_not_refute_some_run():
+    returns = always(some_run(eventually(x == 0)))
+    assert explore(Machine(x << (x + 1) % 6), within=x < 4).check(returns)
+    assert not explore(Machine(IF(x < 2).THEN(x << x + 1)), within=x < 4).check(returns)
+    verdict = explore(Machine(CHOOSE([1, x + 1]).DO(lambda n: x << n)), within=x < 4).check(returns)
+    assert verdict.loop_start is not None
+    assert str(verdict).endswith("only the runs that stay within x < 4 count")
+
+
+def test_a_counterexample_stays_within_the_bound_if_it_can():
+    for rule in EITHER(x << 5, y << 1 - y), EITHER(y << 1 - y, x << 5):
+        found = explore(Machine(rule, signature=[button]), free=[button], within=x < 2)
+        assert found.check(always(button)).trace.final[x] < 2

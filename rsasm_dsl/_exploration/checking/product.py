@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Collection, Container, Iterable, Iterator
 from functools import partial, reduce
 from operator import or_
 from typing import NamedTuple
@@ -52,16 +52,16 @@ class Core(NamedTuple):
 class Product:
     """A node is a state and a state of the automaton, as one int.
 
-    :param is_hopeful: whether a run may do anything where the search has not been.
+    :param open_ends: those of `UNKNOWN` and `LEAVES` after which a run may do anything.
     """
 
     def __init__(
-        self, views: Views, automaton: Automaton, fairness: Fairness, *, is_hopeful: bool = False
+        self, views: Views, automaton: Automaton, fairness: Fairness, open_ends: Collection[int]
     ) -> None:
         self.views, self.automaton, self.fairness = views, automaton, fairness
         self.good: set[int] = set()  # some fair run from these meets their obligations
         self.cores: dict[int, Core] = {}
-        self._is_hopeful = is_hopeful
+        self._open_ends = open_ends
         self._stride = views.size - _LOWEST
         self._actions = [label.actions for label in views.graph.labels.all]
         self._moves: dict[tuple[int, int], list[tuple[int, int]]] = {}
@@ -87,12 +87,12 @@ class Product:
         """Actions alone never keep a run from going on fairly, and nothing is known outside."""
         if obligations == SATISFIED and (not self.fairness.terms or state == LEAVES):
             return True
-        return self._is_hopeful and (state == UNKNOWN or (state >= 0 and not self.views.of(state)))
+        return (UNKNOWN if state >= 0 and not self.views.of(state) else state) in self._open_ends
 
     def successors(self, node: int) -> list[int]:
         obligations, state = divmod(node - _LOWEST, self._stride)
         state += _LOWEST
-        if (self._is_hopeful or obligations == SATISFIED) and self.is_won(state, obligations):
+        if (self._open_ends or obligations == SATISFIED) and self.is_won(state, obligations):
             self.good.add(node)
             return []
         views, found = self.views, list[int]()

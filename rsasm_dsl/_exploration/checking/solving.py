@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator, Mapping
 from ..._dsl.formulas import Formula, shape_of
 from ..._syntax.code import Code, Dropped
 from ..._values.stack import deep
+from ..graph import LEAVES
 from .automaton import FALSE, SATISFIED, TRUE, Automaton
 from .product import Fairness, Product
-from .views import Views
+from .views import UNKNOWN, Views
 from .witness import Witness, witness
 
 QUANTIFIERS = ("some_run", "every_run")
@@ -36,17 +37,27 @@ class Solver:
         advance: Callable[[int], object],
         *,
         is_complete: bool,
+        is_bounded: bool,
     ) -> None:
         self._views, self._bits, self._fairness = views, bits, fairness
-        self._advance, self._is_complete = advance, is_complete
+        self._advance = advance
+        self._open_ends = frozenset([UNKNOWN] * (not is_complete) + [LEAVES] * is_bounded)
         self._automaton = Automaton()
-        self._solved: dict[tuple[int, bool], int] = {}
+        self._solved: dict[tuple[int, frozenset[int]], int] = {}
         self._is_of_a_state: dict[int, bool] = {}
 
     def refutation(self, formula: Formula) -> Witness | None:
-        """One that is sure, even if the search was cut short."""
-        start = self._automaton.start(self._normal(formula, False, False, True))
-        return witness(*self._from_the_start(start, is_hopeful=False))
+        """One that is sure, whatever lies beyond the search; or else one that stays within it."""
+        automaton, open_ends = self._automaton, self._open_ends
+        start = automaton.start(self._normal(formula, False, False, True))
+        found = witness(*self._from_the_start(start, is_hopeful=False))
+        if found is None and LEAVES in open_ends and any(key[1] for key in self._solved):
+            self._open_ends = open_ends - {LEAVES}
+            node = automaton.node(
+                "and", self._normal(formula, False, False, True), automaton.endless()
+            )
+            found = witness(*self._from_the_start(automaton.start(node), is_hopeful=False))
+        return found
 
     def may_be_fair(self) -> bool:
         product, roots = self._from_the_start(SATISFIED, is_hopeful=True)
@@ -58,17 +69,18 @@ class Solver:
         return bool(self._from_the_start(endless, is_hopeful=False)[0].cores)
 
     def _from_the_start(self, obligations: int, *, is_hopeful: bool) -> tuple[Product, list[int]]:
-        product = Product(self._views, self._automaton, self._fairness, is_hopeful=is_hopeful)
+        open_ends = self._open_ends if is_hopeful else ()
+        product = Product(self._views, self._automaton, self._fairness, open_ends)
         roots = [product.node(state, obligations) for state in range(self._views.graph.initial)]
         product.solve(roots, self._advance)
         return product, roots
 
     def _some_run(self, node: int, is_hopeful: bool) -> int:
         """The bit that now says, in each letter, whether a fair run from there satisfies it."""
-        key = node, is_hopeful and not self._is_complete
+        key = node, self._open_ends if is_hopeful else frozenset[int]()
         if key not in self._solved:
             views, start = self._views, self._automaton.start(node)
-            product = Product(views, self._automaton, self._fairness, is_hopeful=key[1])
+            product = Product(views, self._automaton, self._fairness, key[1])
             everywhere = range(len(views.letters))
             product.solve((n for v in everywhere for n in product.after(v, start)), self._advance)
             holding = [
@@ -83,7 +95,7 @@ class Solver:
     def _normal(self, formula: Formula, holds: bool, is_hopeful: bool, is_last: bool) -> int:
         """The node for the formula, or for its negation.
 
-        :param is_hopeful: whether what a search that was cut short cannot tell counts as true.
+        :param is_hopeful: whether what the search cannot tell counts as true.
         :param is_last: whether the run that is sought has nothing else to do from here. It can
             then itself be the one that a `some_run` asks for, and so shows more.
         """

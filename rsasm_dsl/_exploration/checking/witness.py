@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from ..graph import Move
+from ..graph import LEAVES, Move
 from .automaton import SATISFIED
 from .product import Arc, Core, Debts, Product
 
@@ -31,6 +31,10 @@ def witness(product: Product, roots: list[int]) -> Witness | None:
         start, stem = _way_to(product, roots, is_satisfied)
         if stem and _needs_no_inputs(product, stem[-1]):
             del stem[-1]
+        elif stem:  # it is there for its inputs, and need not leave the bound for them
+            others = [arc for arc in product.arcs(stem[-1].source) if arc.target in product.good]
+            ends = [arc for arc in others if is_satisfied(arc.target)]
+            stem[-1] = min(ends, key=lambda arc: product.parts(arc.target)[0] == LEAVES)
         return _as_moves(product, start, stem, [])
     start, stem = _way_to(product, roots, product.cores.__contains__)
     entry = stem[-1].target if stem else start
