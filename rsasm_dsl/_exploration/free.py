@@ -19,6 +19,7 @@ from .._trees.tree import Tree
 from .._values.atoms import Value
 from .._values.errors import BuildError, Fault
 from .._values.freezing import NotAValue
+from .._values.order import order_key
 from .._values.sameness import Key, same, value_of
 from .._values.text import shorten
 from .script import Reading
@@ -100,11 +101,11 @@ class FreeInputs:
         """The rule that gives a run these values, and then the listed input."""
         if not self.symbols:
             return listed
-        updates = []
-        for number, position in sorted(reading):
-            symbol, key = self._locations[number]
+        updates, read = [], {self._locations[number]: position for number, position in reading}
+        for symbol, key in sorted(read, key=lambda at: (at[0].name, order_key(value_of(at[1])))):
             location = split_location(symbol, (constant(value_of(key)),))
-            updates.append(forms.UPDATE.of(*location, constant(self._values[symbol][position])))
+            value = self._values[symbol][read[symbol, key]]
+            updates.append(forms.UPDATE.of(*location, constant(value)))
         rule = forms.PAR.of(*updates)
         return rule if listed is None else forms.SEQ.of(rule, listed)
 

@@ -13,10 +13,14 @@ FAILS, LEAVES = -1, -2
 """The targets of a step that is an error, and of one to a state outside the bound."""
 
 
+Listed = tuple[tuple[int, int], ...]
+"""The edits that a listed input made to a state, in order of their columns."""
+
+
 class Label(NamedTuple):
     """What a step is beside its ends."""
 
-    listed: tuple[tuple[int, int], ...] = ()  # the edits that a listed input made to the state
+    listed: Listed = ()
     reading: Reading = NOTHING_READ
     actions: int = 0  # a bit for each that it takes
 
@@ -35,6 +39,11 @@ class Labels:
             self.all.append(label)
             self._numbers[label] = len(self.all) - 1
         return self._numbers[label]
+
+    def with_listed(self, number: int, listed: Listed) -> int:
+        _, reading, actions = self.all[number]
+        found = self._numbers.get((listed, reading, actions))  # type: ignore[call-overload]
+        return self.number(Label(listed, reading, actions)) if found is None else int(found)
 
     def bit(self, action: Action) -> int:
         if action not in self._bits:

@@ -162,13 +162,15 @@ class Packer:
 
     def move(self, store: Store, old: Row, new: Row) -> None:
         """Turn a store that holds one state into one that holds another, of a row no shorter."""
-        old.extend([0] * (len(new) - len(old)))
+        if len(old) < len(new):
+            old.extend([0] * (len(new) - len(old)))
+        tables = store.tables
         for column in compress(self.columns, map(ne, old, new)):
             entry = column.entries[new[column.place]]
             if column.place == RESERVE:
                 store.reserve = entry
                 continue
-            table = store.tables[column.symbol.name]
+            table = tables[column.symbol.name]
             table.pop(column.key, None)
             if type(entry) is _Rekeyed:
                 table[entry.key] = entry.value

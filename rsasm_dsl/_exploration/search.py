@@ -102,11 +102,7 @@ class Search:
     def expand_up_to(self, count: int = sys.maxsize) -> bool:
         """Search on. Gives whether the search has ended."""
         graph = self.graph
-        number = graph.expanded
-        while number < len(self.states) and number < count and not self.is_cut_short:
-            self._check_up_to(number + 1)
-            self._expand(number)
-            number += 1
+        self._expand(count)
         if not self.is_cut_short and graph.expanded < len(self.states):
             return False
         self._check_up_to(len(self.states))
@@ -142,23 +138,46 @@ class Search:
             details(error).problem = f"in within=, {details(error).problem}"
             raise
 
-    def _expand(self, number: int) -> None:
-        graph, step = self.graph, self.bounds.first_step + self.depths[number] + 1
-        found = self.space.successors(self.states[number], step, self._most_ways)
-        for label, error in found.errors:
-            self._report(Move(number, FAILS, label), error)
-        targets: list[Any] = list(map(self.numbers.get, found.targets))
-        if None in targets:
-            self._add_new(found.targets, targets, number)
-        if self.space.free.symbols and self.machine.invariants:
-            for target, label in zip(targets, found.labels, strict=False):
-                self._check_after(Move(number, target, label))
-        self.is_cut_short |= not found.is_whole
-        if not self.is_cut_short:
-            graph.targets.extend(targets)
-            graph.edge_labels.extend(found.labels)
-            graph.active.append(found.is_active)
-            graph.starts.append(len(graph.targets))
+    def _expand(self, count: int) -> None:
+        """Everything here is done for each state, so it keeps what it needs at hand."""
+        graph, space, states, known = self.graph, self.space, self.states, self.numbers.get
+        invariants = self._unbroken()
+        has_free_inputs, first_step = bool(space.free.symbols), self.bounds.first_step + 1
+        number, most_ways = graph.expanded, self._most_ways
+        while number < len(states) and number < count and not self.is_cut_short:
+            state = states[number]
+            if not has_free_inputs and number == self._checked:
+                space.load(state)
+                for term in invariants:
+                    if not space.surely_holds(term):
+                        self._check_up_to(number + 1)
+                        invariants = self._unbroken()
+                self._checked = number + 1
+            if self.findings:
+                most_ways = self._most_ways
+            found = space.successors(state, first_step + self.depths[number], most_ways)
+            successors, labels, is_active, errors, is_whole = found
+            for label, error in errors:
+                self._report(Move(number, FAILS, label), error)
+            targets: Any = list(map(known, successors))
+            if None in targets:
+                self._add_new(successors, targets, number)
+            if len(set(targets)) < len(targets):
+                targets, labels = _distinct_edges(targets, labels)
+            if has_free_inputs and self.machine.invariants:
+                for target, label in zip(targets, labels, strict=False):
+                    self._check_after(Move(number, target, label))
+            if not is_whole:
+                self.is_cut_short = True
+            elif not self.is_cut_short:
+                graph.targets.fromlist(targets)
+                graph.edge_labels.fromlist(labels)
+                graph.active.append(is_active)
+                graph.starts.append(len(graph.targets))
+            number += 1
+
+    def _unbroken(self) -> list[Dropped]:
+        return [term for name, term in self.machine.invariants if name not in self.findings]
 
     def _add_new(self, states: Sequence[Any], numbers: list[int | None], parent: int) -> None:
         """Fill in the numbers that are missing, as far as there is room."""
@@ -266,6 +285,14 @@ class Search:
     def steps_of(self, finding: Finding) -> int:
         """The length of its trace."""
         return self.depths[finding.state] + (finding.last is not None and finding.kind is None)
+
+
+def _distinct_edges(targets: list[int], labels: list[int]) -> tuple[list[int], list[int]]:
+    if not any(labels):
+        targets = list(dict.fromkeys(targets))
+        return targets, labels[: len(targets)]
+    edges = dict.fromkeys(zip(targets, labels, strict=False))
+    return [target for target, _ in edges], [label for _, label in edges]
 
 
 def expect_complete(search: Search, question: str) -> None:

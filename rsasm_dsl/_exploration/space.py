@@ -12,7 +12,7 @@ from .._engine.settling import any_differs
 from .._engine.store import Store
 from .._engine.transition import Engine, Transition, evaluate, feed, transition
 from .._runtime.blueprint import Blueprint
-from .._syntax.code import SELF_SYMBOL, Dropped, Symbol
+from .._syntax.code import SELF_SYMBOL, Code, Dropped, Symbol
 from .._trees.tree import Tree
 from .._values.atoms import Value
 from .._values.entry import is_interruption
@@ -20,7 +20,7 @@ from .._values.errors import BuildError, LimitError, RsasmError
 from .actions import QuickActionWatcher
 from .free import FreeInputs
 from .graph import Label, Labels
-from .packing import FIRST, Packed, Packer
+from .packing import FIRST, Packed, Packer, Row
 from .script import NOTHING_READ, Reading, Redundant, Script
 
 T = TypeVar("T")
@@ -47,12 +47,13 @@ class Way(NamedTuple):
 
 
 class Successors(NamedTuple):
+    """The same edge may come more than once."""
+
     targets: Sequence[Packed | None]  # None where the step fails
-    labels: Sequence[int]
+    labels: list[int]
     is_active: bool  # whether the rule changes the state, or fails, in some step
     errors: Sequence[tuple[int, RsasmError]] = ()  # each with its step's label
     is_whole: bool = True
-    ways: int = 0  # how many the interpreter took
 
 
 def initial_stores(setting: Setting) -> Iterator[Store]:
@@ -66,6 +67,9 @@ def initial_stores(setting: Setting) -> Iterator[Store]:
 
 
 class Space:
+    store: Store
+    row: Row
+
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
         self.labels, self.free = Labels(), FreeInputs(setting.free)
@@ -75,7 +79,10 @@ class Space:
 
     def load(self, state: Packed) -> Store:
         """That state, in a store that is only good until the next call."""
-        loaded, self._loaded, self.free.read = self._loaded, None, None
+        loaded, self.free.read = self._loaded, None
+        if state is loaded and not self.store.journal:
+            return self.store
+        self._loaded = None
         if loaded is None:
             self.store, self.row = self.packer.unpack(FIRST), self.packer.row(FIRST)
             self.free.install(self.store)
@@ -83,11 +90,9 @@ class Space:
         store = self.store
         if store.journal:
             store.roll_back()
-        if state is not loaded:
-            row = self.packer.row(state)
-            self.packer.move(store, self.row, row)
-            self.row = row
-        self._loaded = state
+        row = self.packer.row(state)
+        self.packer.move(store, self.row, row)
+        self.row, self._loaded = row, state
         return store
 
     def value(self, term: Dropped) -> Value:
@@ -95,6 +100,8 @@ class Space:
         reader = self._reader
         reader.reserve = self.store.reserve
         try:
+            if type(term) is Code and term._memo.compiled:
+                return term._memo.compiled(reader, {})
             return reader.value(term, {})
         except BaseException as error:
             self._reader = ENGINE(self.store, Script(), 0)
@@ -176,16 +183,15 @@ class Space:
         return target, self.labels.number(Label(made, way.script.reading, actions))
 
     def successors(self, state: Packed, step: int, most_ways: int) -> Successors:
-        edges: dict[tuple[Packed | None, int], None] = {}
-        errors, is_active, is_whole, count = [], False, True, 0
+        targets, labels, is_active = list[Packed | None](), list[int](), False
+        errors: list[tuple[int, RsasmError]] = []
         for count, way in enumerate(self.ways(state, step)):
             if count == most_ways:
-                is_whole = False
-                break
-            edge = self.edge(state, way)
-            edges[edge] = None
+                return Successors(targets, labels, is_active, errors, False)
+            target, label = self.edge(state, way)
+            targets.append(target)
+            labels.append(label)
             if isinstance(way.outcome, RsasmError):
-                errors.append((edge[1], way.outcome))
+                errors.append((label, way.outcome))
             is_active = is_active or isinstance(way.outcome, RsasmError) or way.outcome.changed
-        targets, labels = [target for target, _ in edges], [label for _, label in edges]
-        return Successors(targets, labels, is_active, errors, is_whole, count + 1)
+        return Successors(targets, labels, is_active, errors)

@@ -9,6 +9,7 @@ import contextlib
 from rsasm_dsl import SELF, SEQ, SKIP, InvariantError, Machine, RsasmError, explore
 
 from .declarations import RECURSION
+from .graphs import a_compiled_search_gives_the_same_graph
 from .machines import build
 from .reflection import REFLECTION
 
@@ -105,5 +106,6 @@ PROPERTIES = [
     a_search_holds_every_run,
     every_counterexample_replays,
     a_seq_round_one_update_changes_nothing,
+    a_compiled_search_gives_the_same_graph,
     *REFLECTION,
 ]

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from enum import Enum
-from functools import partial
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from ..._engine.compiler.program import TooLarge, Unsupported, Unusual
 from ..._engine.interpreter import Interpreter
 from ..._engine.store import Store
 from ..._engine.term_interpreter import Variables
-from ..._engine.transition import feed
-from ..._engine.updates import Action
-from ..._syntax.code import Piece, Symbol
+from ..._engine.updates import Action, Update
+from ..._syntax.checking import check_rule
+from ..._syntax.code import SELF_SYMBOL, Piece, Symbol
 from ..._syntax.scope import facts
+from ..._syntax.signature import highest_fresh, signature_of
 from ..._trees.tree import Tree
 from ..._values.atoms import Value
 from ..._values.errors import LimitError
-from ..._values.sameness import ATOMS
+from ..._values.sameness import ATOMS, value_of
 from ..actions import Parameter, QuickActionWatcher, may_act
-from ..packing import Packed
+from ..packing import FIRST, RESERVE, Packed
 from ..script import NOTHING_READ, Reading, Redundant, Script
 from ..space import Space
 from .effects import Effects, Read, Way, reading_of
@@ -53,7 +54,7 @@ class Place(NamedTuple):
 
     def site(self, piece: Piece, path: Sequence[Tree]) -> Site:
         work = self.context.interpret if isinstance(piece, Tree) else self.context.evaluate
-        return Site(self.context.effects, partial(work, piece, path, self.role))
+        return Site(self.context.effects, functools.partial(work, piece, path, self.role))
 
 
 class _Stored:
@@ -70,6 +71,7 @@ class Context:
         self.changes = self.effects.changes
         self.state, self.step, self.most_ways = 0, 0, 0
         self.tables = space.store.tables
+        self.after_inputs: dict[object, tuple[list[Packed], list[int], int]] = {}
         self._stored: dict[object, _Stored] = {}
         self._actions: dict[object, Action] = {}
 
@@ -81,6 +83,15 @@ class Context:
             if facts(rule).size <= _LARGEST_RULE:
                 return WayEmitter(rule, Place(self, role), speculates=speculates).function()
         return None
+
+    @functools.cached_property
+    def inputs(self) -> list[Ways | None]:
+        rules, reserve = self.space.setting.inputs, self.space.packer.columns[RESERVE].value(0)
+        for rule in rules:
+            check_rule(rule, signature_of(self.space.self_tree(FIRST)), is_input=True)
+        if highest_fresh(rules) > reserve:
+            return [None]
+        return [self.compiled(rule, "input", speculates=False) for rule in rules]
 
     def _reading(self, way: Way) -> Reading:
         return reading_of(way) if self.space.free.symbols else NOTHING_READ
@@ -173,11 +184,9 @@ class Context:
     ) -> list[Way]:
         def run(engine: QuickActionWatcher) -> Way:
             engine.path = [(tree, variables) for tree in path]
-            if role == "input":
-                updates = [update for change in feed(engine, rule) for update in change.updates]
-            else:
-                updates = engine.updates_of(rule, variables)
-            store.roll_back()
+            updates = engine.updates_of(rule, variables)
+            if role in ("init", "input") and not _are_usual(updates, role, store.reserve):
+                raise Unusual
             if engine.reserve != store.reserve:
                 raise Unusual
             return (*engine.actions, *map(self.effects.write, updates))
@@ -201,7 +210,7 @@ class Context:
         script, has_more, count = Script(reading), True, 0
         while has_more:
             engine = QuickActionWatcher(store, script, self.step)
-            engine.is_input = engine.only_sets = role == "init"
+            engine.is_input = engine.only_sets = role in ("init", "input")
             engine.work.raises = int(role == "raised")
             self.space.free.read = script.read
             try:
@@ -216,6 +225,15 @@ class Context:
             if count > self.most_ways:
                 raise Unusual
             has_more = script.advance()
+
+
+def _are_usual(updates: Sequence[Update], role: Role, reserve: int) -> bool:
+    """Of those from outside the machine."""
+    written = [(value_of(update.key), update.value) for update in updates]
+    return highest_fresh(written) <= reserve and all(
+        update.symbol._monitored if role == "input" else update.symbol is not SELF_SYMBOL
+        for update in updates
+    )
 
 
 def _action(name: str, parameters: Sequence[Parameter], values: Sequence[Value]) -> Action:

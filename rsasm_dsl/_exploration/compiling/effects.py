@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ..._engine.compiler.program import Unusual
 from ..._engine.settling import settle
@@ -16,15 +17,14 @@ from ..script import NOTHING_READ, Reading
 from ..space import Space
 
 _MOST_COLUMNS = 2_000  # each write keeps numbers that are as long as a state
+_FEW_WAYS = 8
 _place = attrgetter("place")
 
 
-class Write(dict[int, int]):
-    """Updates of one location: from the number in its column to what the state grows by."""
+class Write:
+    """Updates of one location."""
 
-    __slots__ = ("_effects", "_unit", "place", "updates")
-    if not TYPE_CHECKING:
-        __hash__, __eq__ = object.__hash__, object.__eq__
+    __slots__ = ("_effects", "growths", "place", "unit", "updates")
 
     def __init__(self, effects: Effects, updates: Sequence[Update]) -> None:
         space, first = effects.space, updates[0]
@@ -32,17 +32,21 @@ class Write(dict[int, int]):
         self.place = space.packer.column(first.symbol, first.key).place
         if self.place > _MOST_COLUMNS or first.symbol in space.free.symbols:
             raise Unusual
-        self._unit = space.packer.unit(self.place)
+        self.growths: dict[int, int] = {}  # of the state, by the number that the column holds
+        self.unit = space.packer.unit(self.place)
         space.row.extend([0] * (self.place + 1 - len(space.row)))
 
-    def __missing__(self, old: int) -> int:
+    def growth(self) -> int:
         space = self._effects.space
+        old = space.row[self.place]
+        if old in self.growths:
+            return self.growths[old]
         (change,) = changes = settle(self.updates, space.store)
         new = space.packer.edits(space.row, changes).get(self.place, old)
         if (new != old) != change.differs:  # such as 1.0 over 1, which depends on other updates
             raise Unusual
         self._effects.size += 1
-        growth = self[old] = (new - old) * self._unit
+        growth = self.growths[old] = (new - old) * self.unit
         return growth
 
 
@@ -62,18 +66,17 @@ def reading_of(way: Way) -> Reading:
     return frozenset(reads) if reads else NOTHING_READ
 
 
-class Plan(NamedTuple):
-    writes: Sequence[Write]  # one for each location
-    label: int
-    idle_label: int  # where it changes nothing, and so takes no action
+Plan = tuple[Sequence[Write], int, int]
+"""A write for each location; the label; and that where it changes nothing, so takes no action."""
 
 
-class Effects(dict[Way, Plan]):
-    """The plan for each way. All of it is about the state that the space has loaded."""
+class Effects:
+    """All of it is about the state that the space has loaded."""
 
     def __init__(self, space: Space) -> None:
         self.space = space
         self.size = 0  # roughly, how many things are remembered, here and by the compiled code
+        self._plans: dict[Way, Plan] = {}
         self._writes: dict[object, Write] = {}
 
     def write(self, update: Update) -> Write:
@@ -88,7 +91,7 @@ class Effects(dict[Way, Plan]):
             self.size += 1
         return write
 
-    def merged(self, writes: Sequence[Write]) -> Sequence[Write]:
+    def _merged(self, writes: Sequence[Write]) -> Sequence[Write]:
         if len(set(map(_place, writes))) == len(writes):
             return writes
         groups: dict[int, list[Write]] = {}
@@ -99,7 +102,9 @@ class Effects(dict[Way, Plan]):
             for group in groups.values()
         ]
 
-    def __missing__(self, way: Way) -> Plan:
+    def plan(self, way: Way) -> Plan:
+        if way in self._plans:
+            return self._plans[way]
         writes = [mark for mark in way if type(mark) is Write]
         label = idle_label = 0
         if len(writes) < len(way):
@@ -108,19 +113,36 @@ class Effects(dict[Way, Plan]):
             label = labels.number(Label((), reading, actions))
             idle_label = labels.number(Label((), reading))
         self.size += 1 + len(way) // 8
-        plan = self[way] = Plan(self.merged(writes), label, idle_label)
+        plan = self._plans[way] = self._merged(writes), label, idle_label
         return plan
 
     def changes(self, way: Way) -> bool:
-        row, growth = self.space.row, 0
-        for write in self[way].writes:  # all of them, since one may fail
-            growth += write[row[write.place]]
+        (writes, _, _), growth = self._plans.get(way) or self.plan(way), 0
+        for write in writes:  # all, since one may fail
+            growth += write.growth()
         return growth != 0
 
-    def add_edges(self, edges: dict[tuple[Packed, int], None], state: Packed, ways: Any) -> None:
-        row = self.space.row
-        for writes, label, idle_label in map(self.__getitem__, dict.fromkeys(ways)):
+    def edges(self, state: Packed, ways: Sequence[Way]) -> tuple[list[Packed], list[int]]:
+        """The target and the label of each way, or of each different one."""
+        row, plans, targets, labels = self.space.row, self._plans, [], []
+        for way in dict.fromkeys(ways) if len(ways) > _FEW_WAYS else ways:
+            writes, label, idle_label = plans.get(way) or self.plan(way)
             target = state
             for write in writes:
-                target += write[row[write.place]]
-            edges[target, label if label == idle_label or target != state else idle_label] = None
+                try:
+                    target += write.growths[row[write.place]]
+                except KeyError:
+                    target += write.growth()
+            targets.append(target)
+            labels.append(label if label == idle_label or target != state else idle_label)
+        return targets, labels
+
+    def targets(self, state: Packed, ways: Sequence[Way]) -> list[Packed]:
+        """For ways that hold only writes, and are not worth a plan since each comes once."""
+        growth_of = {w: w.growth() for w in dict.fromkeys(chain.from_iterable(ways))}.__getitem__
+        return [
+            sum(map(growth_of, way), state)
+            if len(set(map(_place, way))) == len(way)
+            else sum(map(Write.growth, self._merged(way)), state)
+            for way in ways
+        ]

@@ -4,26 +4,24 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from ..._engine.compiler.program import Unusual
 from ..._engine.store import Store
-from ..._syntax.code import SELF_SYMBOL
 from ..._syntax.scope import facts
-from ..._syntax.signature import highest_fresh
 from ..._trees.tree import Tree
 from ..._values.entry import is_interruption
-from ..._values.sameness import value_of
-from ..graph import Label
+from ..graph import Listed
 from ..packing import FIRST, Packed
-from ..script import NOTHING_READ
 from ..space import Setting, Space, Successors
+from .effects import Way, reading_of
 
 if TYPE_CHECKING:
     from .context import Context
     from .emitter import Ways
-    from .recalling import Site
 
 _NODES_PER_WAY = 16  # a large rule must run more often to pay
+_FEW_RULES = 8
 _PATIENCE = 32  # by how many its failures may outnumber a function's successes
 _MOST_REMEMBERED = 200_000
 _MOST_INITIAL_ENTRIES = 256  # each becomes a column, which every state then pays for
@@ -44,100 +42,60 @@ class CompilingSpace(Space):
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
+        self._heat = 0
         self._forget()
 
     def _forget(self) -> None:
         self._records: dict[int, _Record] = {}  # by the id of a tree, which its column holds
         self._context: Context | None = None
-        self._inputs: list[Site] = []
 
     def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "_records": {}, "_context": None, "_inputs": [], "_loaded": None}
+        return {**vars(self), "_records": {}, "_context": None, "_loaded": None}
 
     def _ready(self) -> Context:
         if self._context is None:
-            from .context import Context, Place  # late, since a small search never needs them
+            from .context import Context  # late, since a small search never needs it
 
-            context = Context(self)
-            self._inputs = [Place(context, "input").site(each, ()) for each in self.setting.inputs]
-            self._context = context
+            self._context = Context(self)
         return self._context
 
     def successors(self, state: Packed, step: int, most_ways: int) -> Successors:
-        tree = self.load(state).tables["self"][()]
+        tables = self.load(state).tables
+        tree = tables["self"][()]
         record = self._records.get(id(tree))
-        if record is None:
-            record = self._records[id(tree)] = _Record()
-        if record.function is None and record.tries and self._is_hot(record, tree):
-            speculates, record.credit = record.tries.pop(), _PATIENCE
-            record.function = self._ready().compiled(
-                tree.children[1], "rule", speculates=speculates
-            )
-        if record.function is not None:
+        if record is None or record.function is None:
+            record = self._considered(tree)
+        function, context = record.function, self._context
+        if function is not None and context is not None:
+            context.tables, context.state = tables, state
+            context.step, context.most_ways = step, most_ways
             try:
-                found = self._by(record.function, state, step, most_ways)
+                found = (_after_each_input if self.setting.inputs else _by)(function, context)
             except Exception as error:
                 if is_interruption(error):
                     raise
-                found = None
-            if found is not None:
+            else:
                 record.credit += 1
+                if context.effects.size > _MOST_REMEMBERED:
+                    self._forget()
                 return found
             record.credit -= 2
             if record.credit < 0:
                 record.function = None
         found = super().successors(state, step, most_ways)
-        record.heat += found.ways
+        record.heat += len(found.targets)
+        self._heat += len(found.targets)
         return found
 
-    def _is_hot(self, record: _Record, tree: Tree) -> bool:
+    def _considered(self, self_tree: Tree) -> _Record:
+        record, rule = self._records.setdefault(id(self_tree), _Record()), self_tree.children[1]
+        # The first few rules are compiled on trust. Where there are many, each must prove itself.
+        heat = record.heat if len(self._records) > _FEW_RULES else self._heat
         least = self.ways_before_compiling
-        is_paid_for = not least or record.heat >= facts(tree.children[1]).size // _NODES_PER_WAY
-        return record.heat >= least and is_paid_for
-
-    def _by(self, function: Ways, state: Packed, step: int, most_ways: int) -> Successors | None:
-        context = self._context
-        assert context is not None
-        context.tables, context.state = self.store.tables, state
-        context.step, context.most_ways = step, most_ways
-        edges: dict[tuple[Packed, int], None] = {}
-        if self._inputs:
-            count, is_active = self._after_each_input(function, context, edges)
-            targets, labels = zip(*edges, strict=True)
-        else:
-            ways = function(context, {}, ())
-            context.effects.add_edges(edges, state, ways)
-            targets, labels = zip(*edges)  # noqa: B905 - the keyword would double its cost
-            count, is_active = len(ways), targets[0] != state or targets.count(state) < len(targets)
-        if context.effects.size > _MOST_REMEMBERED:
-            self._forget()
-        if count > most_ways:
-            return None
-        return _new_tuple(Successors, (targets, labels, is_active, (), True, 0))
-
-    def _after_each_input(
-        self, function: Ways, context: Context, edges: dict[tuple[Packed, int], None]
-    ) -> tuple[int, bool]:
-        """Gives the count of the ways, and whether the rule changes the state in one of them."""
-        state, effects, labels = context.state, context.effects, self.labels
-        ways = [way for site in self._inputs for way in site.results(state, {}, NOTHING_READ)]
-        row, fed = self.row, []
-        for way in ways:
-            growths = [(write.place, write[row[write.place]]) for write in effects[way].writes]
-            places = sorted([place for place, growth in growths if growth])
-            fed.append((state + sum([growth for _, growth in growths]), places, way))
-        count, is_active = 0, False
-        for before, places, way in fed:
-            context.enter(before)
-            listed, own = tuple([(place, self.row[place]) for place in places]), dict[Any, None]()
-            ways = function(context, {}, tuple([mark for mark in way if isinstance(mark, tuple)]))
-            effects.add_edges(own, before, ways)
-            count += len(ways)
-            for target, label in own:
-                is_active = is_active or target != before
-                _, reading, actions = labels.all[label]
-                edges[target, labels.number(Label(listed, reading, actions))] = None
-        return count, is_active
+        if record.tries and heat >= (least and max(least, facts(rule).size // _NODES_PER_WAY)):
+            record.function = self._ready().compiled(rule, "rule", speculates=record.tries.pop())
+            record.credit = _PATIENCE
+        return record
 
     def initial_states(self, most: int) -> Iterator[tuple[Packed, Store | None]]:
         interpreted = super().initial_states(most)
@@ -150,7 +108,9 @@ class CompilingSpace(Space):
                 if is_interruption(error):
                     raise
         return (
-            itertools.chain(first, interpreted) if states is None else ((s, None) for s in states)
+            itertools.chain(first, interpreted)
+            if states is None
+            else zip(states, itertools.repeat(None))
         )
 
     def _compiled_initial_states(self, most: int) -> Sequence[Packed] | None:
@@ -166,13 +126,54 @@ class CompilingSpace(Space):
                 if function is None or len(states) > most:
                     return None
                 context.enter(state)
-                ways, row = function(context, {}, ()), self.row
-                updates = [u for write in set(itertools.chain(*ways)) for u in write.updates]
-                if any(update.symbol is SELF_SYMBOL for update in updates) or (
-                    highest_fresh([(value_of(u.key), u.value) for u in updates])
-                    > self.store.reserve
-                ):
-                    return None
-                for way in ways:
-                    states.append(sum([w[row[w.place]] for w in effects.merged(way)], state))
+                states += effects.targets(state, function(context, {}, ()))
         return states
+
+
+def _by(function: Ways, context: Context) -> Successors:
+    state, ways = context.state, function(context, {}, ())
+    if len(ways) > context.most_ways:
+        raise Unusual
+    targets, labels = context.effects.edges(state, ways)
+    is_active = targets[0] != state or targets.count(state) < len(targets)
+    return _new_tuple(Successors, (targets, labels, is_active, (), True))
+
+
+def _after_each_input(function: Ways, context: Context) -> Successors:
+    with_listed = context.space.labels.with_listed
+    targets, labels, count, is_active = list[Packed](), list[int](), 0, False
+    for before, listed, reads in _fed(context):
+        # States that differ only in their last inputs have the same steps.
+        known = context.after_inputs.get((before, reads))
+        if known is None:
+            context.enter(before)
+            ways = function(context, {}, reads)
+            known = context.after_inputs[before, reads] = (
+                *context.effects.edges(before, ways),
+                len(ways),
+            )
+            context.effects.size += 1 + len(ways) // 4
+        own_targets, own_labels, ways_taken = known
+        count += ways_taken
+        if count > context.most_ways:
+            raise Unusual
+        is_active = is_active or own_targets.count(before) < len(own_targets)
+        targets += own_targets
+        labels += [with_listed(label, listed) for label in own_labels]
+    return Successors(targets, labels, is_active)
+
+
+def _fed(context: Context) -> list[tuple[Packed, Listed, Way]]:
+    """For each way to give the inputs: the state then, its edits, and what it has read."""
+    fed, row = [], context.space.row
+    for function in context.inputs:
+        if function is None:
+            raise Unusual
+        for way in function(context, {}, ()):
+            (writes, label, _), state, edits = context.effects.plan(way), context.state, []
+            for write in writes:
+                if growth := write.growth():
+                    state += growth
+                    edits.append((write.place, row[write.place] + growth // write.unit))
+            fed.append((state, tuple(sorted(edits)), tuple(reading_of(way)) if label else ()))
+    return fed
