@@ -107,6 +107,7 @@ STATED = {
     "Symbol": "_sort _key_sort _default _monitored _key _has_plain_keys _key_types _value_types",
     "Node": "_tree _top _home _parent _index _child _path",
     "Fresh": "_number",
+    "rules that are plain assignments": "_entry _origin _assignments",
     "what a value may define": "_order_key _as_value_fault",
 }
 WITHIN_DSL = {"_code", "_tree", "_built", "_operator", "_operands", "_as_rule"}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import types
 from collections.abc import Mapping
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Generic, TypeVarTuple, overload
 
 from .._background.term_operators import ITEM
@@ -13,19 +14,20 @@ from .._syntax.code import Symbol, constant, make_code, make_symbol
 from .._syntax.inference import key_sort
 from .._syntax.namesakes import about
 from .._syntax.shapes import split_location
-from .._syntax.sorts import ANY, Sort, admits
+from .._syntax.sorts import ANY, Sort, admits, admits_all
 from .._trees.tree import Tree
-from .._values.atoms import Undef, undef
+from .._values.atoms import Undef, Value, undef
 from .._values.containers import FrozenMap
 from .._values.entry import public, whole_number
 from .._values.errors import Fault, build_error
 from .._values.freezing import NotAValue, freeze
-from .._values.sameness import value_of
+from .._values.sameness import Key, value_of
 from .._values.source import Source, caller
 from .._values.text import brief
 from . import traps
 from .building import checked_rule, form_term, holds_terms
-from .locations import Loc, location
+from .constants import DATA
+from .locations import Loc, location, remembered_location
 from .rules import Rule, rule_of, trees_of
 from .term_types import Operand
 from .terms import Term, term_of
@@ -163,7 +165,7 @@ class Func(NotAValue, Generic[*Ts]):
     # fmt: on
     @public
     def __getitem__(self, key: Any) -> Any:
-        return location(self._code, key)
+        return remembered_location(self._code, key)
 
     @overload
     def keys(self: Func[A, V]) -> Term[frozenset[A]]: ...
@@ -233,10 +235,11 @@ class Table(Rule):
     __slots__ = ("_entries", "_source", "_symbol")
 
     def __init__(self, symbol: Symbol, entries: FrozenMap, source: Source | None) -> None:
-        keys = key_sort(symbol)
-        for key, value in zip(
-            map(value_of, entries.entries), entries.entries.values(), strict=True
-        ):
+        keys, table = key_sort(symbol), entries.entries
+        self._symbol, self._entries, self._source = symbol, entries, source
+        if self.is_data() and admits_all(keys, table) and admits_all(symbol._sort, table.values()):
+            return
+        for key, value in zip(map(value_of, table), table.values(), strict=True):
             if not admits(keys, key) or key is undef or (symbol.arity != 1 and undef in key):
                 fault = Fault(
                     f"a key of {symbol} must be {keys}, not {brief(key)}",
@@ -246,7 +249,22 @@ class Table(Rule):
             if not admits(symbol._sort, value):
                 fault = Fault(f"a value of {symbol} must be {symbol._sort}, not {brief(value)}")
                 raise about(fault, symbol._sort, value)
-        self._symbol, self._entries, self._source = symbol, entries, source
+
+    def is_data(self) -> bool:
+        """Whether it holds only numbers and strings, or tuples of them."""
+        table: Any = self._entries.entries
+        return all(
+            DATA.issuperset(kinds := set(map(type, items)))
+            or (kinds == {tuple} and DATA.issuperset(map(type, chain.from_iterable(items))))
+            for items in (table, table.values())
+        )
+
+    def contents(self) -> tuple[Symbol, Mapping[Key, Value]]:
+        """Its symbol, and its values by the keys of that symbol's table."""
+        symbol, table = self._symbol, self._entries.entries
+        if symbol._has_plain_keys:
+            return symbol, dict(zip(map(value_of, table), table.values(), strict=True))
+        return symbol, table
 
     @property
     def _tree(self) -> Tree:

@@ -22,6 +22,7 @@ from .._values.source import Source, caller
 from .._values.text import shorten
 from .binding import bind, rule_body, term_body
 from .building import checked_rule, to_domain
+from .constants import Assignment, Assignments
 from .rules import Rule, RuleAsValue, Rules, Unfinished, block, rule_of, trees_of
 from .term_types import MixedTuple
 from .terms import Lambda2, Lambda3, Lambda4, Lambda5, Term, term_of
@@ -47,6 +48,8 @@ def _guard(condition: Any, form: str) -> Any:
 @public
 def PAR(*rules: Rules) -> Rule:
     """All the rules at once, each reading the same state. An iterable stands for its rules."""
+    if rules and all(type(rule) is Assignment for rule in rules):
+        return Assignments(rules, caller())
     return _rule(forms.PAR, *trees_of(rules))
 
 

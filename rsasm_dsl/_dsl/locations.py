@@ -4,19 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from collections.abc import Set as AbstractSet
+from enum import Enum
+from sys import _getframe
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeAlias, TypeVar, overload
 
 from .._syntax import forms
+from .._syntax.code import Dropped
 from .._syntax.operator import Operator
 from .._syntax.printing import term_text
 from .._syntax.shapes import read_term, split_location
+from .._syntax.sorts import admits
 from .._values.atoms import Undef
-from .._values.entry import public
-from .._values.errors import Fault
+from .._values.entry import cut_our_tail, public
+from .._values.errors import Fault, RsasmError
 from .._values.freezing import NotAValue
-from .._values.source import caller
+from .._values.source import PACKAGE_FOLDER, caller
 from . import traps
 from .building import checked_rule, checked_term, to_term
+from .constants import DATA, Assignment, is_data, known_location
 from .rules import Rule, rule_of
 from .term_types import Operand
 from .terms import Term, wrap
@@ -27,6 +32,8 @@ if TYPE_CHECKING:
 
 T_contra = TypeVar("T_contra", contravariant=True)
 V_co = TypeVar("V_co", covariant=True)
+_EXACT = DATA - {float}  # 0.0 equals -0.0
+_MOST_REMEMBERED = 4_096
 _Tuple: TypeAlias = tuple[Any, ...]
 _Items: TypeAlias = "Sequence[Operand[A]]"
 
@@ -124,15 +131,51 @@ class Loc(Term[T]):
     @overload
     def __lshift__(self: Term[list[A]], value: _Items[A] | Shared[_Items[A]]) -> Rule: ...
     # fmt: on
-    @public
     def __lshift__(self, value: Any) -> Rule:
         """The rule that assigns a value, a term or `undef`, or makes a shared update."""
-        function, arguments = split_location(self._code, ())
-        if isinstance(value, Shared):
-            parts = (function, value._operator, arguments, value._operands)
-            return rule_of(checked_rule(forms.PARTIAL.of(*parts, source=caller())))
-        update = forms.UPDATE.of(function, arguments, to_term(value), source=caller())
-        return rule_of(checked_rule(update))
+        term, kind = self._code, type(value)
+        if (kind in DATA or is_data(value)) and (at := term._memo.location or known_location(term)):
+            symbol, frame = at[0], _getframe(1)
+            file = frame.f_code.co_filename
+            if (kind in symbol._value_types or admits(symbol._sort, value)) and not file.startswith(
+                PACKAGE_FOLDER
+            ):
+                rule = Assignment()
+                rule._entry, rule._origin = (symbol, at[1], value), (term, file, frame.f_lineno)
+                return rule
+        try:
+            return _assignment(term, value)
+        except RsasmError as error:
+            cut_our_tail(error.__traceback__)
+            raise
+
+
+@public
+def _assignment(term: Dropped, value: Any) -> Rule:
+    function, arguments = split_location(term, ())
+    if isinstance(value, Shared):
+        parts = (function, value._operator, arguments, value._operands)
+        return rule_of(checked_rule(forms.PARTIAL.of(*parts, source=caller())))
+    update = forms.UPDATE.of(function, arguments, to_term(value), source=caller())
+    return rule_of(checked_rule(update))
+
+
+def remembered_location(function: Any, key: Any) -> Loc[Any]:
+    """`location`, for the user's line that is three calls up. An input asks again and again."""
+    frame = _getframe(3)
+    items = key if type(key) is tuple else (key,)
+    kinds = tuple(map(type, items))
+    is_exact = _EXACT.issuperset(kinds) or all(k in _EXACT or issubclass(k, Enum) for k in kinds)
+    if not is_exact or (file := frame.f_code.co_filename).startswith(PACKAGE_FOLDER):
+        return location(function, key)
+    memo, mark = function._memo, (key, kinds, file, frame.f_lineno)
+    known = memo.locations
+    if known is None or len(known) > _MOST_REMEMBERED:
+        known = memo.locations = {}
+    found: Loc[Any] | None = known.get(mark)
+    if found is None:
+        found = known[mark] = location(function, key)
+    return found
 
 
 def location(function: Any, key: Any) -> Loc[Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Protocol
 
 from .._values.errors import BuildError, RsasmError
@@ -59,6 +59,10 @@ class Choices:
             untried[at] = untried[-1]
             untried.pop()
             drawing.chose -= bool(untried)  # the others get their turn after all
+
+
+choices_for = lru_cache(maxsize=64)(Choices)
+"""They never change, so runs may share them."""
 
 
 class NoChoice(Choices):

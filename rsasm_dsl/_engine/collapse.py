@@ -21,6 +21,8 @@ from .failures import operator_fault
 from .store import Store, location_text
 from .updates import Change, Update, origin
 
+_new_tuple = tuple.__new__  # a named tuple's own constructor takes three times as long
+
 
 def _in_order(old: Value, *updates: Update) -> Value:
     for update in updates:
@@ -64,7 +66,7 @@ def collapse(updates: Sequence[Update], store: Store) -> list[Change]:
         differs = old is not new and ((bool(path) and len(group) == 1) or not same(old, new))
         if not differs and symbol is SELF_SYMBOL:
             new = old  # keeps its source lines and its compiled code
-        changes.append(Change(symbol, key, old, new, differs, group))
+        changes.append(_new_tuple(Change, (symbol, key, old, new, differs, group)))
     return changes
 
 

@@ -27,13 +27,18 @@ class Running:
         self.choices = choices
         self.engine = engine
         self.halted = False
+        self.has_seen_the_end = False  # a loop has come to a step that halts
+        self.is_busy = False  # within a step, where only a signal handler or a thread can see it
+        self.feed: Callable[[], bool] | None = None
+        """For a loop: writes the next inputs through the journal, or says that it cannot."""
         self.log: Log | None = None
         self.unsaved: tuple[Callable[[Store, FrameType], int], FrameType] | None = None
         """How to read a compiled loop's locals, and its frame."""
 
     def recover(self) -> None:
         """Undo what an unfinished step left behind, and keep what a loop has finished."""
-        self.store.roll_back()
+        if self.store.journal:
+            self.store.roll_back()
         if self.unsaved is not None:
             save, frame = self.unsaved
             steps = save(self.store, frame)

@@ -47,8 +47,8 @@ def any_differs(changes: Sequence[Change]) -> bool:
 def apply(changes: Sequence[Change], store: Store) -> bool:
     """Write all the changes if any of them makes a difference, and say whether one did."""
     changed = any_differs(changes)
-    for change in changes if changed else ():
-        store.write(change.symbol, change.key, change.new)
+    for symbol, key, _, new, _, _ in changes if changed else ():
+        store.write(symbol, key, new)
     return changed
 
 

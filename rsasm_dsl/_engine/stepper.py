@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from .._syntax.code import Dropped
 from .._trees.tree import Tree
+from .._values.entry import is_interruption
 from .._values.errors import RsasmError, details
 from .._values.text import show
 from .choices import Choices
 from .compiler.policy import CompileAtOnce, CompileWhenHot, Loops
 from .interpreter import Interpreter
 from .running import Running
-from .settling import apply
+from .settling import apply, settle
 from .store import Store
 from .transition import Invariants, Transition, broken_invariant, holds, transition
+from .updates import Change
+
+Outcome = tuple[list[Change], bool, Sequence[str]]
+"""What a rule's updates collapsed to, whether that changed the state, and what a TRY contained."""
 
 ENGINES: dict[str, type[Interpreter]] = {
     "auto": CompileWhenHot,
@@ -36,12 +43,18 @@ class Stepper(Running):
         self.loops = Loops(self.engine) if issubclass(self.engine, CompileWhenHot) else None
         self.verified = -1  # the last step after which the invariants were checked
         self.reported: tuple[int, str] | None = None  # the step and text of the last one broken
+        self._given_up = -1  # the last step that failed as a quick one
+        self._context: Interpreter | None = None  # kept from one quick step to the next
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_context": None, "feed": None}
 
     def step(self, inputs: Tree | None = None, edit: Tree | None = None) -> Transition:
         store, number = self.store, self.steps + 1
         stutter = self.stutter and edit is None
+        engine = Interpreter if number == self._given_up else self.engine
         try:
-            taken = transition(self.engine, store, self.choices, number, inputs, stutter, edit)
+            taken = transition(engine, store, self.choices, number, inputs, stutter, edit)
         except RsasmError as error:
             if self.log is not None:
                 self.log.end(error, is_step=edit is None, inputs=inputs)
@@ -58,6 +71,48 @@ class Stepper(Running):
         self.steps, self.halted, store.reserve, store.journal = number, False, taken.reserve, []
         self.verify()
         return taken
+
+    def quick_step(self, is_fed: bool) -> Outcome | None:
+        """`step` where nothing goes wrong, in a run that is not recorded.
+
+        Its inputs are in the journal, and the caller sees to the invariants. If it gives `None`,
+        nothing has happened.
+        """
+        store, number, context = self.store, self.steps + 1, self._context
+        if self.loops is None:
+            store.roll_back()
+            return None
+        if context is None or context.store is not store:
+            context = self.engine(store, self.choices, number)
+        self._context = None  # until it is known to be in order
+        context.step, context.reserve = number, store.reserve
+        context.draws = context.chose = 0
+        updates = context.updates = []
+        rule = store.tables["self"][()].children[1]
+        try:
+            if compiled := rule._memo.compiled:
+                rule._memo.heat += 1
+                compiled(context, {})
+            else:
+                context.rule(rule, {})
+            changes = settle(updates, store) if updates else []
+        except Exception as error:
+            store.roll_back()
+            if is_interruption(error):
+                raise
+            self._given_up = number
+            return None
+        contained = context.contained
+        if not contained:
+            self._context = context
+        if changed := bool(changes) and apply(changes, store):
+            reserve = context.reserve
+            self.steps, self.halted, store.reserve, store.journal = number, False, reserve, []
+        elif is_fed or context.chose:
+            self.steps, self.halted, store.journal = number, False, []
+        else:
+            self.halted = True
+        return changes, changed, contained or ()
 
     def verify(self) -> None:
         if self.verified != self.steps:
@@ -81,16 +136,27 @@ class Stepper(Running):
             details(error).problem, error.step = f"in until=, {details(error).problem}", self.steps
             raise
 
+    def run_loop(self, last_step: int, until: Dropped) -> None:
+        """Take as many steps as a compiled loop can."""
+        if self.loops is not None and self.loops.run(self, last_step, until):
+            self.verify()
+
     def advance(self, last_step: int, until: Dropped) -> bool:
         """Step on by itself. Gives whether it stopped before `last_step`."""
         while self.steps < last_step:
-            if self.loops is not None and self.loops.run(self, last_step, until):
-                self.verify()
-                if self.steps == last_step:
-                    break
+            self.feed, self.has_seen_the_end = None, False
+            self.run_loop(last_step, until)
+            if self.has_seen_the_end:
+                self.halted = True
+                return True
+            if self.steps == last_step:
+                break
             if self.reached(until):
                 return True
-            self.step()
+            if self.log is None and self.quick_step(False) is not None:
+                self.verify()
+            else:
+                self.step()
             if self.halted:
                 return True
         return False

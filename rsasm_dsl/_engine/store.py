@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import Enum
 from itertools import repeat
 from typing import Any
@@ -14,7 +14,7 @@ from .._trees.tree import Tree
 from .._values import limits
 from .._values.atoms import Value
 from .._values.containers import FrozenMap
-from .._values.sameness import Key, identical, key_in, same, value_of
+from .._values.sameness import ATOMS, Key, identical, key_in, same, value_of
 from .._values.text import show
 
 Table = dict[Key, Value]
@@ -55,7 +55,8 @@ class Store:
 
     @property
     def signature(self) -> Signature:
-        return signature_of(self.self_tree)
+        self_tree = self.tables["self"][()]
+        return self_tree.children[0]._memo.signature or signature_of(self_tree)
 
     def read(self, symbol: Symbol, key: Key) -> Value:
         return self.tables[symbol.name].get(key, symbol._default)
@@ -64,20 +65,33 @@ class Store:
         """Write for good."""
         _put(self.tables[symbol.name], key, value, needs_entry(symbol, value))
 
-    def would_change(self, symbol: Symbol, values: Table) -> bool:
+    def put_all(self, symbol: Symbol, values: Mapping[Key, Value]) -> None:
+        table, needs = self.tables[symbol.name], dict[int, bool]()  # the values often repeat
+        for key, value in values.items():
+            is_needed = needs.get(id(value))
+            if is_needed is None:
+                is_needed = needs[id(value)] = needs_entry(symbol, value)
+            _put(table, key, value, is_needed)
+
+    def would_change(self, symbol: Symbol, values: Mapping[Key, Value]) -> bool:
         olds = map(self.tables[symbol.name].get, values, repeat(symbol._default))
         return not all(map(same, olds, values.values()))
 
     def write(self, symbol: Symbol, key: Key, value: Value) -> None:
         """Write so that `roll_back` can undo it."""
-        self.note(symbol, key)
-        self.put(symbol, key, value)
+        table = self.tables[symbol.name]
+        if symbol._has_plain_keys:
+            self.journal.append((table, key, table.get(key, ABSENT)))
+        else:
+            self.note(symbol, key)
+        _put(table, key, value, needs_entry(symbol, value))
 
     def note(self, symbol: Symbol, key: Key) -> None:
         table = self.tables[symbol.name]
-        if not symbol._has_plain_keys and table.get(key, ABSENT) is not ABSENT:
+        old = table.get(key, ABSENT)
+        if not symbol._has_plain_keys and old is not ABSENT:
             key = key_in(table, key)
-        self.journal.append((table, key, table.get(key, ABSENT)))
+        self.journal.append((table, key, old))
 
     def roll_back(self, mark: int = 0) -> None:
         """Undo the writes since the journal had `mark` entries. Safe to interrupt and repeat."""
@@ -103,7 +117,7 @@ class Store:
         return FrozenMap(essence)
 
     def copy(self) -> Store:
-        tables = {name: dict(table) for name, table in self.filled_tables().items()}
+        tables = {name: dict(table) for name, table in self.tables.copy().items() if table}
         return Store(tables, self.reserve, self.max_work)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -113,6 +127,8 @@ class Store:
 def needs_entry(symbol: Symbol, value: Value) -> bool:
     """A variable keeps the very value: True does not become an `init` of 1."""
     default = symbol._default
+    if type(value) is type(default) and type(value) in ATOMS:  # it is on the path of every write
+        return value != default
     return not same(default, value) or not (symbol.arity or identical(default, value))
 
 

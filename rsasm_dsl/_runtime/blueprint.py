@@ -77,9 +77,9 @@ class Blueprint(NamedTuple):
     def signature(self) -> Signature:
         return signature_of(self.self_tree)
 
-    def blank_store(self, given: Tree) -> Store:
+    def blank_store(self, given: Tree, *roots: Any) -> Store:
         """Before `init`, but with the symbols that the input brings."""
-        brought = references([given])
+        brought = references([given, *roots])
         store = Store.holding(self.self_tree, max(self.reserve, highest_fresh(brought)))
         store.max_work = self.max_work
         declare(store, brought)
@@ -87,18 +87,21 @@ class Blueprint(NamedTuple):
 
     def initial_store(self, given: Tree, choices: Choices) -> Store:
         """After the machine's own `init`, and then the input that it is given."""
-        store = self.blank_store(given)
-        context = Interpreter(store, choices, 0)
+        context = Interpreter(self.blank_store(given), choices, 0)
         for rule in self.init, given:
-            try:
-                changes = input_changes(context, rule)
-                _refuse_another_rule(changes)
-            except RsasmError as error:
-                explain(error, store, 0)
-                raise
-            apply(changes, store)
-        store.reserve, store.journal = context.reserve, []
-        return store
+            apply(setting_up(context, rule), context.store)
+        context.store.reserve, context.store.journal = context.reserve, []
+        return context.store
+
+
+def setting_up(context: Interpreter, rule: Tree) -> list[Change]:
+    try:
+        changes = input_changes(context, rule)
+        _refuse_another_rule(changes)
+    except RsasmError as error:
+        explain(error, context.store, 0)
+        raise
+    return changes
 
 
 def _refuse_another_rule(changes: Iterable[Change]) -> None:

@@ -11,7 +11,7 @@ from .._dsl.binding import term_body
 from .._dsl.declarations import Func, Var, symbol_of
 from .._dsl.rules import Rule, Rules, block, rule_of
 from .._dsl.terms import Term, term_of
-from .._engine.choices import Choices
+from .._engine.choices import choices_for
 from .._syntax.checking import check_rule, check_term
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.forms import form_of, wrapped
@@ -38,6 +38,7 @@ from .blueprint import Blueprint, input_rule
 from .readers import store_of
 from .run import Environment, Run
 from .snapshot import Snapshot
+from .starting import first_store
 from .state import Position, State, position_of
 
 Engine: TypeAlias = Literal["auto", "interpreter", "compiler"]
@@ -146,9 +147,13 @@ class Machine:
         :param engine: `"auto"` compiles what is hot, `"compiler"` all at once, and `"interpreter"`
             nothing. The run is the same.
         """
-        position = Position(0, whole_seed(seed), stutters(on_clash))
-        store = self._blueprint.initial_store(input_rule(given), Choices(position.seed))
-        return Run(Snapshot(self._blueprint, store, position), record, engine).advance(0)
+        return self._started(given, seed, on_clash, record, engine)
+
+    def _started(self, given: Any, seed: int, on_clash: OnClash, record: bool, engine: str) -> Run:
+        machine, position = self._blueprint, Position(0, whole_seed(seed), stutters(on_clash))
+        store = first_store(machine, given, choices_for(position.seed))
+        run = Run(Snapshot(machine, store, position), record, engine)
+        return run.advance(0) if machine.invariants else run
 
     @public
     def run(
@@ -164,7 +169,7 @@ class Machine:
         progress: bool = False,
     ) -> Run:
         """`start` a run, and `advance` it. An error carries the run as its `run` attribute."""
-        run = self.start(*given, seed=seed, on_clash=on_clash, record=record, engine=engine)
+        run = self._started(given, seed, on_clash, record, engine)
         return run.advance(max_steps, until, environment, progress=progress)
 
     @public

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, TypeVarTuple, overload
 
 from .._dsl.binding import term_body
+from .._dsl.constants import location_of
 from .._dsl.declarations import Func, Var, symbol_of
 from .._dsl.rules import Rule, rule_of
 from .._dsl.terms import Term
@@ -14,12 +15,12 @@ from .._engine.transition import checked_term, evaluate
 from .._syntax.code import SELF_SYMBOL, Symbol, constant
 from .._syntax.inference import SYMBOL
 from .._syntax.shapes import has_shape, unwrapped
-from .._syntax.signature import entry_symbol
+from .._syntax.signature import Signature, entry_symbol
 from .._trees.tree import Tree
 from .._values.atoms import Undef, Value, undef
 from .._values.containers import as_dict
-from .._values.entry import public
-from .._values.errors import EvaluationError, Fault, build_error
+from .._values.entry import cut_our_tail, public
+from .._values.errors import EvaluationError, Fault, RsasmError, build_error
 from .._values.order import in_order
 from .._values.sameness import value_of
 from .._values.text import brief, show
@@ -37,9 +38,23 @@ class Readers:
     def _store(self) -> Store:
         raise NotImplementedError
 
-    @public
     def __getitem__(self, term: Term[T]) -> T:
         """The value of a term. It is an `EvaluationError` if that is `undef`."""
+        if (location := location_of(term)) is not None:
+            store, (symbol, key) = self._store, location
+            signature = store.signature
+            if symbol._memo.checked is signature or _is_declared(symbol, signature):
+                value: T = store.tables[symbol.name].get(key, symbol._default)
+                if value is not undef:
+                    return value
+        try:
+            return self._defined(term)
+        except RsasmError as error:
+            cut_our_tail(error.__traceback__)
+            raise
+
+    @public
+    def _defined(self, term: Term[T]) -> T:
         value = self.get(term)
         if isinstance(value, Undef):
             raise EvaluationError(f"{term} is undef", f"use .get({term}) where it may be undef")
@@ -104,6 +119,13 @@ class Readers:
     def signature(self) -> Mapping[str, Symbol]:
         """The symbols that `SELF` declares, by name."""
         return {symbol.name: symbol for symbol in _declared(self._store)}
+
+
+def _is_declared(symbol: Symbol, signature: Signature) -> bool:
+    if signature.get(symbol.name) is not symbol:
+        return False
+    symbol._memo.checked = signature
+    return True
 
 
 def store_of(state: Readers) -> Store:

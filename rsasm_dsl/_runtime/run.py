@@ -6,13 +6,14 @@ import copy
 import os
 import sys
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias, TypeVar, final
 
 from .._dsl.binding import term_body
-from .._dsl.rules import Rules
+from .._dsl.constants import Assignment
+from .._dsl.rules import Rules, flattened
 from .._dsl.terms import Term
-from .._engine.choices import Choices
+from .._engine.choices import choices_for
 from .._engine.log import Log, Remarks
 from .._engine.stepper import ENGINES, Stepper
 from .._engine.store import Store
@@ -23,7 +24,9 @@ from .._values.errors import BuildError, Fault, RsasmError, build_error
 from .._values.freezing import NotAValue
 from .._values.text import plural
 from .blueprint import edit_rule, input_rule
+from .feeding import END, Feed
 from .history import History, Settled
+from .plain_inputs import PlainInputs
 from .progress import in_portions
 from .readers import Readers, store_of
 from .snapshot import Snapshot
@@ -48,10 +51,10 @@ class Run(Readers):
         machine, store, position, halted, broken, self._initial_rule = _start
         store.max_work = machine.max_work
         steps, seed, stutter = position
-        stepper = Stepper(store, steps, machine.invariants, Choices(seed), stutter, _engine)
+        stepper = Stepper(store, steps, machine.invariants, choices_for(seed), stutter, _engine)
         stepper.halted, stepper.reported = halted, None if broken is None else (steps, broken)
         self._machine, self._stepper = machine, stepper
-        self._is_stepping = False
+        self._plain_inputs = PlainInputs()
         self._lent: weakref.ref[State] | None = None
         self._history: History | None = None
         if _record:
@@ -60,10 +63,19 @@ class Run(Readers):
 
     @property
     def _store(self) -> Store:
-        if self._is_stepping:  # only a signal handler or another thread can get here
+        stepper = self._stepper
+        if stepper.is_busy:
             raise build_error("the run is in the middle of a step", "read it between two calls")
-        self._stepper.recover()
-        return self._stepper.store
+        if stepper.unsaved or stepper.store.journal or stepper.log is not None:
+            stepper.recover()
+        return stepper.store
+
+    @property
+    def _current(self) -> Stepper:
+        """An environment may look while a loop, which has counted in its locals, waits for it."""
+        if self._stepper.unsaved and not self._stepper.is_busy:
+            self._stepper.recover()
+        return self._stepper
 
     def _position(self) -> Position:
         return Position(self._stepper.steps, self._stepper.choices.seed, self._stepper.stutter)
@@ -71,12 +83,12 @@ class Run(Readers):
     @property
     def steps(self) -> int:
         """How many steps have been taken. The step that finds nothing to change is not counted."""
-        return self._stepper.steps
+        return self._current.steps
 
     @property
     def halted(self) -> bool:
         """Whether the last step changed nothing, with no choice and no input that could."""
-        return self._stepper.halted
+        return self._current.halted
 
     @property
     def state(self) -> State:
@@ -101,7 +113,7 @@ class Run(Readers):
             stepper.store = store.copy()  # another thread may be reading the state
         self._lent = None
         try:
-            self._is_stepping = True
+            stepper.is_busy = True
             if verifies:
                 stepper.verify()
             return action()
@@ -111,13 +123,43 @@ class Run(Readers):
                 error.run = self
             raise
         finally:
-            self._is_stepping = False
+            stepper.is_busy = False
 
     @public
     def step(self, *inputs: Rules) -> Step:
         """Take one step. `inputs` are rules that set monitored functions before it."""
+        stepper = self._stepper
+        store = stepper.store
+        if (
+            stepper.is_busy
+            or stepper.log is not None
+            or stepper.unsaved
+            or store.journal
+            or (self._lent is not None and self._lent() is not None)
+            or (stepper.invariants and stepper.verified != stepper.steps)
+        ):
+            return self._any_step(inputs)
+        rules = inputs[0] if len(inputs) == 1 else inputs
+        try:
+            stepper.is_busy = True
+            before = self._plain_inputs.write(rules, store) if inputs else ()
+            outcome = None if before is None else stepper.quick_step(bool(inputs))
+        finally:
+            stepper.is_busy = False
+        if before is None or outcome is None:
+            return self._any_step(inputs)
+        if stepper.invariants:
+            self._verify()
+        if type(rules) is not Assignment:
+            rules = list(flattened(inputs))  # the user may change a list
+        return Step(stepper.steps, (outcome, rules, before, store.tables["self"][()]), None)
+
+    def _any_step(self, inputs: Sequence[Rules]) -> Step:
         fed = input_rule(inputs) if inputs else None
         return self._step(self._stepping(lambda: self._stepper.step(fed)))
+
+    def _verify(self) -> None:
+        self._stepping(self._stepper.verify, verifies=False)
 
     @public
     def edit(self, *rules: Rules) -> Step:
@@ -152,7 +194,7 @@ class Run(Readers):
             pauses; or a function from the state to the next input rule.
         :param progress: show a progress bar on standard error.
         """
-        most = whole_number(max_steps, 0)
+        most = None if max_steps is None else whole_number(max_steps, 0)
         if max_steps is not None and most is None:
             raise Fault(
                 f"max_steps must be a whole number from 0 up, not {max_steps!r}",
@@ -201,18 +243,22 @@ class Run(Readers):
             return iter(environment)
         return (environment(self.state) for _ in iter(int, 1))
 
-    def _advance_fed(self, last_step: int, until: Any, feed: Iterator[Any]) -> bool:
-        if self._stepper.verified != self.steps:
-            self._stepping(self._stepper.verify)
+    def _advance_fed(self, last_step: int, until: Any, inputs: Iterator[Any]) -> bool:
+        feed = Feed(self._stepper, inputs, self._plain_inputs)
+        self._verify()
         while self.steps < last_step:
+            if feed.is_worth_a_loop():
+                self._stepping(lambda: feed.run_loop(last_step, until))
+                if self.steps >= last_step and not feed.is_ahead:
+                    break
             try:
-                if self._stepper.reached(until):
+                if not feed.is_ahead and self._stepper.reached(until):
                     return True
-                rules = next(feed, feed)
+                rules = feed.take()
             except RsasmError as error:
                 error.run = self
                 raise
-            if rules is feed:
+            if rules is END:
                 return True
             self.step(rules)
         return False

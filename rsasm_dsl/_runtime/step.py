@@ -8,23 +8,29 @@ from typing import Any, final
 
 from .._engine.collapse import members, update_text
 from .._engine.log import Remarks
+from .._engine.stepper import Outcome
 from .._engine.store import location_text
 from .._engine.updates import Change
 from .._engine.updates import Update as Pending
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.rule_diff import added_symbols, diff_lines
 from .._syntax.signature import declaration_text
+from .._trees.tree import Tree
 from .._values.errors import build_error
 from .._values.excerpt import excerpt
 from .._values.sameness import same, value_of
 from .._values.source import Source
 from .._values.text import shorten
 from .history import History, Settled
+from .plain_inputs import Entry, changes_of
 from .readers import as_stored_rule
 from .state import State
 
 _WIDEST_VALUE = 160
 _MOST_ACTIONS = 12
+
+Quick = tuple[Outcome, Any, Sequence[Entry], Tree]
+"""A quick step, and what `changes_of` needs to tell its inputs."""
 
 
 @final
@@ -87,12 +93,24 @@ class Update:
 class Step:
     """What one step did. It prints its updates, and a change to `SELF` as a diff of the rule."""
 
-    __slots__ = ("_history", "_number", "_settled")
+    __slots__ = ("_history", "_known", "_number")
 
-    def __init__(self, _number: int, _settled: Settled, _history: History | None) -> None:
+    def __init__(self, _number: int, _known: Settled | Quick, _history: History | None) -> None:
         self._number = _number
-        self._settled = _settled
+        self._known = _known
         self._history = _history
+
+    @property
+    def _settled(self) -> Settled:
+        known = self._known
+        if not isinstance(known, Settled):
+            (changes, changed, contained), rules, before, self_tree = known
+            inputs = changes_of(rules, before, self_tree) if before else []
+            known = self._known = Settled(inputs, changes, changed, Remarks(contained))
+        return known
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Step, (self._number, self._settled, self._history)
 
     @property
     def number(self) -> int:

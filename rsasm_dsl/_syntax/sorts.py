@@ -145,15 +145,15 @@ def admits(sort: Sort, value: Value) -> bool:
         fits = isinstance(value, tuple) and len(value) == len(parts)
         return fits and all(map(admits, parts, value))
     if kind == "sequence":
-        return isinstance(value, tuple) and _admits_all(parts[0], value)
+        return isinstance(value, tuple) and admits_all(parts[0], value)
     if kind == "set":
-        return isinstance(value, FrozenSet) and _admits_all(parts[0], value.unordered())
+        return isinstance(value, FrozenSet) and admits_all(parts[0], value.unordered())
     if kind == "map":
         if not isinstance(value, FrozenMap):
             return False
         keys, values = value.entries, value.entries.values()
-        has_keys = _admits_all(parts[0], keys) or _admits_all(parts[0], map(value_of, keys))
-        return has_keys and _admits_all(parts[1], values)
+        has_keys = admits_all(parts[0], keys) or admits_all(parts[0], map(value_of, keys))
+        return has_keys and admits_all(parts[1], values)
     return admits_as_term(value, parts[0])
 
 
@@ -163,10 +163,13 @@ def admits_as_term(value: Value, sort: Sort) -> bool:
     return admits(sort, value)
 
 
-def _admits_all(sort: Sort, values: Iterable[object]) -> bool:
+def admits_all(sort: Sort, values: Iterable[object]) -> bool:
     if sort.kind == "any":
         return True
-    items = list(values)
+    items: list[Any] = list(values)
+    if sort.kind == "tuple" and set(map(type, items)) == {tuple}:
+        is_even = set(map(len, items)) == {len(sort.parts)}
+        return is_even and all(map(admits_all, sort.parts, zip(*items, strict=True)))
     return exact_types(sort).issuperset(map(type, items)) or all(admits(sort, v) for v in items)
 
 

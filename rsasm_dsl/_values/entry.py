@@ -36,7 +36,7 @@ def public(function: Callable[P, R]) -> Callable[P, R]:
         except RsasmError as error:
             if details(error).source is None and not details(error).is_placed:
                 details(error).source = caller()
-            _cut_our_tail(error.__traceback__)
+            cut_our_tail(error.__traceback__)
             raise
         except RecursionError as error:
             raise endless_recursion() or error from None
@@ -88,7 +88,7 @@ class _Ellipsis:
         return "..."
 
 
-def _cut_our_tail(traceback: TracebackType | None) -> None:
+def cut_our_tail(traceback: TracebackType | None) -> None:
     last_kept = traceback
     while traceback is not None:
         if not is_ours(traceback.tb_frame):
@@ -108,7 +108,7 @@ def warn(message: str) -> None:
 
 def whole_number(thing: Any, least: int | None = None) -> int | None:
     """An argument as an `int`, if it is one of Python's or NumPy's and not too small."""
-    is_whole = isinstance(thing, Integral) and not isinstance(thing, bool)
+    is_whole = type(thing) is int or (isinstance(thing, Integral) and not isinstance(thing, bool))
     return int(thing) if is_whole and (least is None or thing >= least) else None
 
 

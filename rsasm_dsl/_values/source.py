@@ -8,7 +8,7 @@ import threading
 from types import FrameType
 from typing import NamedTuple
 
-_PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
+PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 class Source(NamedTuple):
@@ -37,7 +37,7 @@ continued_from = threading.local()
 
 
 def is_ours(frame: FrameType) -> bool:
-    return frame.f_code.co_filename.startswith(_PACKAGE_FOLDER)
+    return frame.f_code.co_filename.startswith(PACKAGE_FOLDER)
 
 
 def caller() -> Source | None:

@@ -34,6 +34,9 @@ class Memo:
     places: Any = None
     levels: Any = None
     may_act: bool | None = None
+    location: Any = None
+    locations: Any = None
+    initial: Any = None
     heat = 0
     compiled: Any = None
     loops: Any = None

@@ -143,7 +143,7 @@ def test_latex_takes_the_rule_out_of_self():
 @pytest.mark.parametrize(
     ("view", "thing", "message"),
     [
-        (views.html, counter, r"takes a Run or a Trace, not Machine.*record=True"),
+        (views.html, counter, r"takes a Run, a Trace or a Verdict, not Machine.*record=True"),
         (views.html, counter.start(), r"not recorded.*record=True"),
         (views.latex, n + 1, r"takes a rule, not a term.*run\.rule"),
         (views.latex, trees.leaf("a", 1), r"a⟨1⟩ is not a rule.*views\.dot"),

@@ -34,6 +34,8 @@ _MOST_SLOTS_PER_ARM = 8  # each arm of the last branching repeats the commit of 
 _MOST_VARIABLES_TO_FLUSH = 32
 _NUMBERED = frozenset({forms.CHOOSE, forms.IMPORT})  # they must run in their order
 
+_Names = list[tuple[Symbol, str]]
+
 
 class Goal(NamedTuple):
     """What a loop does beside stepping."""
@@ -41,11 +43,12 @@ class Goal(NamedTuple):
     invariants: tuple[Any, ...]
     until: Dropped
     records: bool
+    is_fed: bool
 
 
 class Loop(NamedTuple):
-    function: Callable[[Any, Any, int], None]
-    """Takes the stepper, a context for the interpreter, and the number of the last step."""
+    function: Callable[[Any, int], bool | None]
+    """Takes the stepper and the number of the last step. Gives whether it saw the machine halt."""
 
     assumptions: Assumptions
 
@@ -81,17 +84,21 @@ class LoopEmitter(SlotEmitter):
             return Expression(name, symbol._sort, True)
         writes = self.effects.writes.get(symbol)
         is_defined = self._store.read(symbol, ()) is not undef and not (writes and writes.clears)
-        prologue.append(f"{name} = store.read({self.constant(symbol)}, ())")
-        if is_defined and self._trusts_defined:
-            prologue.append(f"if {name} is undef: raise Unusual")
-        return Expression(name, symbol._sort, is_defined and self._trusts_defined)
+        local = Expression(name, symbol._sort, is_defined and self._trusts_defined)
+        prologue += self._loading(symbol, local)
+        return local
+
+    def _loading(self, symbol: Symbol, local: Expression) -> list[str]:
+        name, default = self.constant(symbol.name), self.constant(symbol._default)
+        reading = f"{local.text} = tables[{name}].get((), {default})"
+        return [reading, *[f"if {local.text} is undef: raise Unusual"] * local.defined]
 
     def table(self, symbol: Symbol) -> str:
         if not symbol.arity:
             raise Unsupported  # the table of a variable lags behind its local
         if symbol not in self._tables:
             self._tables[symbol] = f"table{len(self._tables)}"
-            look_up = f"store.tables[{self.constant(symbol.name)}]"
+            look_up = f"tables[{self.constant(symbol.name)}]"
             self.program.prologue.append(f"{self._tables[symbol]} = {look_up}")
         return self._tables[symbol]
 
@@ -235,25 +242,35 @@ class LoopEmitter(SlotEmitter):
             return
         slots.sort(key=lambda slot: slot.symbol.arity)  # a variable is the quickest to compare
         tests = [slot.changes() for slot in slots if slot.symbol not in self.tuning.parts]
-        if not slots and forms.CHOOSE not in used:
-            program.line("return")
-            return
         if "True" not in tests:
             with program.block(f"if not ({' or '.join(tests) or False})"):
-                # Whether a tuned part alone changed the state is for the interpreter to say.
-                if forms.CHOOSE in used and len(tests) == len(slots):
-                    program.line("if not chose: return")
-                    self._log("reserve")
-                    program.line("done = step; continue")
-                else:
-                    program.line("return")
+                self._change_nothing(is_sure=len(tests) == len(slots))
+        if not slots:
+            return
         self._log("taken" if forms.IMPORT in used else "reserve")
         # No signal is handled between these stores, so an interrupt finds all of them or none.
         for slot in slots:
             if not slot.symbol.arity:
                 slot.commit()
-        program.line("done = step" + "; reserve = taken" * (forms.IMPORT in used))
+        program.line(self._count_step + "; reserve = taken" * (forms.IMPORT in used))
         self._commit_tables([slot for slot in slots if slot.symbol.arity])
+
+    @property
+    def _count_step(self) -> str:
+        return "done = step" + "; store.journal = []" * self.goal.is_fed
+
+    def _change_nothing(self, *, is_sure: bool) -> None:
+        """Whether a tuned part alone changed the state is for the interpreter to say."""
+        program, goal = self.program, self.goal
+        halt = f"return {not goal.records}"
+        if not is_sure:
+            program.line("return")
+        elif goal.is_fed or forms.CHOOSE in self.effects.forms:
+            program.include([f"if not chose: {halt}"] * (not goal.is_fed))
+            self._log("reserve")
+            program.line(f"{self._count_step}; continue")
+        else:
+            program.line(halt)
 
     def _commit_tables(self, slots: list[Slot]) -> None:
         """These writes can be interrupted, and can be repeated, so an interrupt repeats them."""
@@ -339,7 +356,7 @@ class LoopEmitter(SlotEmitter):
 
     def loop(self) -> Loop:
         program, goal, used = self.program, self.goal, self.effects.forms
-        program.prologue.append("store, done = stepper.store, stepper.steps")
+        program.prologue.append("store, done = stepper.store, stepper.steps; tables = store.tables")
         program.prologue += ["fields, marks = stepper.log.fields, stepper.log.marks"] * goal.records
         program.prologue.append("reserve, pick = store.reserve, stepper.choices.pick")
         program.prologue += ["max_work = store.max_work"] * (forms.WHILE in used)
@@ -352,23 +369,34 @@ class LoopEmitter(SlotEmitter):
             program.include(["taken = reserve"] * (forms.IMPORT in used))
             program.include(["updates = []"] * goal.records)
             self._is_in_step = True
-            self.finish([self.tuning.rule], {})
-        names = {symbol: self.variable_read(symbol).text for symbol in self._written}
-        save = self.constant(functools.partial(_save, names, self.tuning))
-        program.prologue.append("self_tree = store.self_tree")
+            with program.aside(0) as step:
+                self.finish([self.tuning.rule], {})
+            if goal.is_fed:
+                program.line("if not feed(): return")
+                for symbol, local in self._locals.items():
+                    program.include(self._loading(symbol, local) * symbol._monitored)
+            program.include(step)
+        if goal.is_fed:
+            program.prologue.append("feed = stepper.feed")
+        if any("cx." in line for line in program.lines):
+            program.prologue.append("cx = stepper.engine(store, stepper.choices, 0)")
+        names = [(symbol, self.variable_read(symbol).text) for symbol in self._written]
+        parts = [each for each in names if each[0] in self.tuning.parts]
+        variables = [each for each in names if each not in parts]
+        save = self.constant(functools.partial(_save, variables, parts, self.tuning))
+        program.prologue += ["self_tree = store.self_tree"] * bool(parts)
         program.prologue.append(f"stepper.unsaved = {save}, {self.call(sys._getframe)}")
         program.load_constants()
-        return Loop(program.function("stepper, cx, last_step"), self.analysis.assumptions)
+        return Loop(program.function("stepper, last_step"), self.analysis.assumptions)
 
 
-def _save(names: dict[Symbol, str], tuning: Tuning, store: Store, frame: FrameType) -> int:
+def _save(variables: _Names, parts: _Names, tuning: Tuning, store: Store, frame: FrameType) -> int:
     """Put a loop's locals back, and give its last step. Safe to interrupt and repeat."""
     local = frame.f_locals
-    values = {symbol: local[name] for symbol, name in names.items()}
-    for symbol, value in values.items():
-        if symbol not in tuning.parts:
-            store.put(symbol, (), value)
-    if tuning.parts:
-        store.put(SELF_SYMBOL, (), tuning.rewritten(local["self_tree"], values))
+    for symbol, name in variables:
+        store.put(symbol, (), local[name])
+    if parts:
+        states = {symbol: local[name] for symbol, name in parts}
+        store.put(SELF_SYMBOL, (), tuning.rewritten(local["self_tree"], states))
     store.reserve = local["reserve"]
     return int(local["done"])

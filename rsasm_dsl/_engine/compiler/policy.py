@@ -211,20 +211,20 @@ def _run_loop(stepper: Running, memo: Any, last_step: int, until: Dropped) -> No
         return
     before, has_missed = stepper.steps, False
     try:
-        context = stepper.engine(stepper.store, stepper.choices, 0)
-        loop.function(stepper, context, min(last_step, before + _MOST_STEPS_PER_CALL))
+        halts = loop.function(stepper, min(last_step, before + _MOST_STEPS_PER_CALL))
+        stepper.has_seen_the_end = bool(halts)
     except Exception as error:
         if is_interruption(error):
             raise
         has_missed = True
     stepper.recover()
     record.misses += has_missed and stepper.steps - before < 10 * _STEPS_THAT_PAY
-    _review(record, loop, stepper.steps - before)
+    _review(record, loop, stepper.steps - before + stepper.has_seen_the_end)
 
 
 def _record(stepper: Running, memo: Any, until: Dropped) -> _Record:
     records: dict[Any, _Record] = memo.loops or {}
-    goal = stepper.engine, stepper.invariants, until, stepper.log is not None
+    goal = stepper.engine, stepper.invariants, until, stepper.log is None, stepper.feed is None
     record = records.get(goal)
     if record is None:
         record = _Record()
@@ -235,7 +235,8 @@ def _record(stepper: Running, memo: Any, until: Dropped) -> _Record:
 def _compile(record: _Record, stepper: Running, until: Dropped) -> None:
     from .loop import Goal, LoopEmitter
 
-    goal = Goal(tuple(term for _, term in stepper.invariants), until, stepper.log is not None)
+    invariants = tuple([term for _, term in stepper.invariants])
+    goal = Goal(invariants, until, stepper.log is not None, stepper.feed is not None)
     engine: Any = stepper.engine
     store = stepper.store
     record.loop = _attempt(

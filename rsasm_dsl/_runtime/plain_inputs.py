@@ -1,0 +1,89 @@
+"""Inputs that only assign data go straight into the store. Any others are rules to interpret."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from .._dsl.constants import Assignment, Assignments
+from .._dsl.declarations import Table
+from .._engine.choices import Choices
+from .._engine.interpreter import Interpreter
+from .._engine.store import Store
+from .._engine.transition import input_changes
+from .._engine.updates import Change
+from .._syntax.code import Symbol
+from .._trees.tree import Tree
+from .._values.atoms import Value
+from .._values.sameness import Key, same
+from .blueprint import input_rule
+
+Entry = tuple[Symbol, Key, Value]
+
+_DEEPEST_LIST = 8
+
+
+def _gather(rules: Any, entries: list[Entry], depth: int) -> bool:
+    kind = type(rules)
+    if kind is Table and rules.is_data():
+        symbol, table = rules.contents()
+        entries += [(symbol, key, value) for key, value in table.items()]
+        return bool(table)  # an empty one names a symbol too
+    if kind is Assignments:
+        rules = rules._assignments
+    elif (kind is not tuple and kind is not list) or depth > _DEEPEST_LIST:
+        return False
+    for rule in rules:
+        if type(rule) is Assignment:
+            entries.append(rule._entry)
+        elif not _gather(rule, entries, depth + 1):
+            return False
+    return True
+
+
+class PlainInputs:
+    """For one run."""
+
+    def __init__(self) -> None:
+        self._declared: dict[str, Symbol] = {}  # the monitored symbols, as they have been given
+
+    def write(self, rules: Any, store: Store) -> Sequence[Entry] | None:
+        """Write them through the journal, and give what the locations held. `None` if not plain."""
+        if type(rules) is Assignment:  # the same as below, for the commonest case
+            symbol, key, value = rules._entry
+            if self._declared.get(symbol.name) is not symbol and not self._admit(symbol, store):
+                return None
+            old = store.tables[symbol.name].get(key, symbol._default)
+            if old is not value and not same(old, value):
+                store.write(symbol, key, value)
+            return ((symbol, key, old),)
+        entries: list[Entry] = []
+        if not _gather(rules, entries, 0):
+            return None
+        before, locations, differs = [], set(), False
+        for symbol, key, value in entries:
+            if self._declared.get(symbol.name) is not symbol and not self._admit(symbol, store):
+                return None
+            old = store.tables[symbol.name].get(key, symbol._default)
+            differs = differs or not same(old, value)
+            before.append((symbol, key, old))
+            locations.add((symbol.name, key))
+        if len(locations) < len(entries):
+            return None
+        for entry in entries if differs else ():
+            store.write(*entry)
+        return before
+
+    def _admit(self, symbol: Symbol, store: Store) -> bool:
+        if symbol._monitored and store.signature.get(symbol.name) == symbol:
+            self._declared[symbol.name] = symbol
+            return True
+        return False
+
+
+def changes_of(rules: Any, before: Sequence[Entry], self_tree: Tree) -> list[Change]:
+    """What the interpreter would have made of plain inputs."""
+    store = Store.holding(self_tree)
+    for entry in before:
+        store.put(*entry)
+    return input_changes(Interpreter(store, Choices(0), 0), input_rule([rules]))
