@@ -77,7 +77,7 @@ def collapsed(old: Value, group: Sequence[Update]) -> Value:
         before = subtree_at(old, path)
         after = _edited(before, group, len(path)) if operator else _kept(before, value)
         return old if after is before else replace_at(old, path, after)
-    new = _merged(old, group, 0)
+    new = _shared_result(old, group) if operator and len(group) == 1 else _merged(old, group, 0)
     is_assigned = not path and operator is None
     if not is_assigned and type(new) not in symbol._value_types and not admits(symbol._sort, new):
         raise _failure(wrong_value(symbol, key, new), rule)

@@ -25,6 +25,7 @@ from .._values.errors import Fault, MalformedRuleError
 from .._values.sameness import Key
 from .._values.source import Stamp
 from .._values.stack import deep
+from .._values.structure import Structure
 from .._values.text import brief
 from .choices import Choices
 from .collapse import not_a_tree, wrong_value
@@ -193,6 +194,8 @@ class Context:
 
     def checked(self, value: Value) -> Any:
         """A value that is about to be raised, once it is found to be well formed."""
+        if isinstance(value, Structure) and value._memo.raisable is self.signature():
+            return value
         try:
             if isinstance(value, Symbol):
                 if not any(value is symbol for symbol in self.fresh):
@@ -206,6 +209,8 @@ class Context:
             built = f", which was built at {fault.source}" if fault.source else ""
             problem = f"a raised value is malformed: {placed(fault, value).problem}{built}"
             raise MalformedRuleError(problem, fault.remedy) from None
+        if not self.is_input and not self.fresh:
+            value._memo.raisable = self.signature()
         return value
 
 

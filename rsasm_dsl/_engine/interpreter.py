@@ -211,6 +211,7 @@ class Interpreter(TermInterpreter):
             details(error).raised_by = tree
             raise
         self.work.leave_raised()
+        self.has_raised(tree, value)
 
     def do_try(self, tree: Tree, variables: Variables) -> None:
         body, otherwise = tree.children

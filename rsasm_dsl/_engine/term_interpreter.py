@@ -153,6 +153,9 @@ class TermInterpreter(Context):
         self.work.leave_raised()
         return result
 
+    def has_raised(self, site: Piece, value: Value) -> None:
+        """For an engine that compiles what it has seen."""
+
     def after(self, term: Term, variables: Variables) -> Value:
         """It runs a rule, which the interpreter of rules does."""
         raise NotImplementedError
@@ -202,6 +205,8 @@ class TermInterpreter(Context):
         self, variable: Term, domain: Value, guard: Dropped, variables: Variables
     ) -> list[Any]:
         """The distinct elements of a domain for which a guard holds."""
+        if guard is True:
+            return distinct(elements(domain))
         inner, found = dict(variables), []
         for inner[variable.value] in elements(domain):
             if self.holds(guard, inner):
@@ -288,7 +293,9 @@ def _quote(self: TermInterpreter, term: Term, variables: Variables) -> Value:
 
 @deep
 def _raise(self: TermInterpreter, term: Term, variables: Variables) -> Value:
-    return self.raised(self.term(term.args[0], variables))
+    stored = self.term(term.args[0], variables)
+    self.has_raised(term, stored)
+    return self.raised(stored)
 
 
 @deep
@@ -298,6 +305,7 @@ def _invoke(self: TermInterpreter, term: Term, variables: Variables) -> Value:
     if isinstance(stored, Operator) and stored.can_take(len(arguments)):
         return self.apply(stored, arguments, term)
     if isinstance(stored, Code):
+        self.has_raised(term, stored)
         return self.called(stored, arguments)
     if stored is undef:
         return undef

@@ -167,6 +167,8 @@ def admits_all(sort: Sort, values: Iterable[object]) -> bool:
     if sort.kind == "any":
         return True
     items: list[Any] = list(values)
+    if len(items) < 2:
+        return not items or admits(sort, items[0])
     if sort.kind == "tuple" and set(map(type, items)) == {tuple}:
         is_even = set(map(len, items)) == {len(sort.parts)}
         return is_even and all(map(admits_all, sort.parts, zip(*items, strict=True)))

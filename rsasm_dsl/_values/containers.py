@@ -160,7 +160,7 @@ def frozen_set(values: Collection[Value]) -> FrozenSet:
     return _KeyedSet({key: value_of(key) for key in dict.fromkeys(map(key_of, values))})
 
 
-def key_set(table: Mapping[Key, object]) -> FrozenSet:
+def key_set(table: Collection[Key]) -> FrozenSet:
     return FrozenSet(table) if are_plain(table) else frozen_set([*map(value_of, table)])
 
 

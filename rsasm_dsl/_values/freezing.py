@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Mapping, ValuesView
+from collections.abc import Collection, Iterator, Mapping, ValuesView
 from collections.abc import Set as AbstractSet
 from enum import Enum
+from itertools import chain
 from operator import is_
 from typing import Any
 
@@ -13,6 +14,7 @@ from .atoms import Fresh, Undef, Value
 from .containers import FrozenMap, FrozenSet, frozen_map, frozen_set
 from .errors import Fault
 from .records import frozen_names, with_fields
+from .sameness import ATOMS
 from .stack import deep
 
 SCALARS = frozenset({bool, int, float, str, bytes, Undef, Fresh})
@@ -54,6 +56,8 @@ def _frozen(thing: Any, is_field: bool) -> Value:
     elif isinstance(thing, AbstractSet):
         return frozen_set([_frozen(item, is_field) for item in thing])
     elif isinstance(thing, Mapping):
+        if kind is dict and _FROZEN.issuperset(map(type, thing.values())) and _are_keys(thing):
+            return FrozenMap(dict(thing))
         return frozen_map([(_frozen(k, is_field), _frozen(v, is_field)) for k, v in thing.items()])
     elif kind.__module__ == "numpy" and getattr(thing, "ndim", None) == 0:
         item = thing.item()  # or comparing it would not give a Boolean
@@ -67,6 +71,12 @@ def _frozen(thing: Any, is_field: bool) -> Value:
     if not is_field:
         _refuse_unless_immutable(value)
     return value
+
+
+def _are_keys(things: Collection[Any]) -> bool:
+    """A quick test of whether each is frozen, and its own key."""
+    kinds = set(map(type, things))
+    return ATOMS.issuperset(map(type, chain.from_iterable(things)) if kinds == {tuple} else kinds)
 
 
 def _with_frozen_fields(record: Any) -> Any:

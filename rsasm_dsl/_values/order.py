@@ -22,7 +22,7 @@ _SELF_SORTING = ({int}, {str})
 def in_order(values: Collection[T]) -> list[T]:
     """Values, or the keys that stand for them."""
     items: list[Any] = list(getattr(values, "unordered", values.__iter__)())
-    if _sort_natively(items):
+    if len(items) < 2 or sort_natively(items):
         return sorted(items)
     keys = _Keys()
     rows = [(keys.of(value_of(item)), item) for item in items]
@@ -33,7 +33,8 @@ def in_order(values: Collection[T]) -> list[T]:
     return [item for _, item in rows]
 
 
-def _sort_natively(items: list[Any]) -> bool:
+def sort_natively(items: Collection[Any]) -> bool:
+    """Whether Python's own order of these is ours."""
     kinds = set(map(type, items))
     if kinds == {tuple} and len(set(map(len, items))) == 1:
         return all(set(map(type, column)) in _SELF_SORTING for column in zip(*items, strict=True))

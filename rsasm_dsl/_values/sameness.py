@@ -151,6 +151,8 @@ def _agree(a: Any, b: Any, classes_part: _ClassTest, depth: int = 0) -> bool:
     shape = _shape(kind)
     if shape in ("number", "other") or shape != _shape(other):
         return bool(a == b) or (_is_nan(a) and _is_nan(b) and _same_planes(a, b))
+    if shape != "record" and len(a) != len(b):
+        return False
     return _parts_agree(a, b, shape, classes_part, depth + 1)
 
 
@@ -162,8 +164,6 @@ def _parts_agree(a: Any, b: Any, shape: _Shape, classes_part: _ClassTest, depth:
         if type(a) is not type(b) or are_plain((a, b)):
             return bool(a == b)
         a, b = compared_fields(a), compared_fields(b)
-    elif len(a) != len(b):
-        return False
     elif shape == "set":
         if not a <= b or are_plain((a, b)):
             return bool(a <= b)
@@ -260,8 +260,9 @@ class _Keyed(Same):
 def key_of(value: Value) -> Key:
     """What stands for a value in a dict. A plain value stands for itself."""
     cls = type(value)
-    is_flat = cls in ATOMS or (cls is tuple and ATOMS.issuperset(map(type, value)))
-    return value if is_flat or not _traits((value,)) else _Keyed(value)
+    if cls in ATOMS or (cls is tuple and ATOMS.issuperset(map(type, value))):
+        return value  # type: ignore[no-any-return]
+    return _Keyed(value) if _traits((value,)) else value
 
 
 def value_of(key: Key) -> Value:

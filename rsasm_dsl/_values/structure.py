@@ -29,6 +29,7 @@ class Memo:
     facts: Any = None
     sort: Any = None
     checked: Any = None
+    raisable: Any = None
     signature: Any = None
     parts: Any = None
     places: Any = None

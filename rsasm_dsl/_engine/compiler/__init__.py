@@ -8,5 +8,7 @@ what they report.
 - `analysis` and `tuning` find out what may be assumed about a rule.
 - `terms` and `rules` emit what the two targets share; `program` holds the text.
 - `fragments` makes a function that adds one subtree's updates to a step.
-- `loop`, with `slots`, makes a function that takes whole steps with the variables in locals.
+- `loop` makes a function that takes whole steps. Its emitter is built up in `loop_locals`,
+  `loop_steps` and `loop_forms`, and keeps updates in `slots`.
+- `drafts` and `key_order` let that function change a large collection in place.
 """

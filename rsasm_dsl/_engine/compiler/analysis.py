@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 from ..._background.shared_operators import ADD, SUB
 from ..._syntax import forms
-from ..._syntax.checking import check_rule
-from ..._syntax.code import SELF_SYMBOL, SPLICES, Code, Dropped, Symbol, make_code
+from ..._syntax.checking import check_stored
+from ..._syntax.code import SELF_SYMBOL, SPLICES, Code, Dropped, Piece, Symbol, make_code
 from ..._syntax.forms import SKIP, Form, form_of
 from ..._syntax.operator import Operator
-from ..._syntax.scope import facts, walk
+from ..._syntax.parameters import invocation, parameters
+from ..._syntax.scope import facts, pending_variable, walk
 from ..._syntax.shapes import listed, target, unwrapped, with_args
 from ..._syntax.signature import Signature
 from ..._syntax.sorts import INT, within
@@ -24,6 +25,7 @@ from ..._values.stack import deep
 
 FEWEST_FOR_TABLE = 6  # arms
 _PARALLEL = forms.PAR, forms.WRAPPER
+_RAISING = forms.RAISE, forms.UNQUOTE, forms.INVOKE
 _SMALL = 200  # nodes; a branch this small is compiled even if it has never run
 
 
@@ -53,6 +55,7 @@ class Writes(NamedTuple):
     operators: frozenset[Operator | None]  # None stands for a plain assignment
     sequenced: bool  # whether some of it happens in a SEQ or a WHILE
     clears: bool  # whether the constant undef is assigned
+    appends: bool  # whether something is added to its old value
 
 
 class Effects(NamedTuple):
@@ -65,12 +68,15 @@ class Assumptions:
 
     def __init__(self) -> None:
         self.cold: list[Tree] = []
-        self.raised: list[tuple[Tree, list[Tree]]] = []  # each `raise_`, and what it has raised
+        self.raised: list[tuple[Piece, list[Piece]]] = []  # each `raise_`, and what it has raised
 
     def are_outdated(self) -> bool:
         has_new_rules = any(len(tree._memo.raised or ()) > len(seen) for tree, seen in self.raised)
         return has_new_rules or any(tree._memo.heat for tree in self.cold)
 
+
+UNSEEN_RULE = forms.RAISE.of(undef)
+"""Stands for a raised rule that was not inlined."""
 
 _IDENTITY = Operator("id", id, lambda _: INT, python="id({})")
 
@@ -111,27 +117,34 @@ class Analysis:
                 flat.append(Cold(rule))
             elif form_of(rule) in _PARALLEL:
                 self._flatten(rule.children, flat)
-            elif rule.label in SPLICES and self.signature is not None:
+            elif form_of(rule) in _RAISING and self.signature is not None:
                 flat.append(self._raised_rules(rule))
             else:
                 flat.append(rule)
 
     def _raised_rules(self, tree: Tree) -> Item:
-        seen: list[Tree] = list((tree._memo.raised or {}).values())
-        self.assumptions.raised.append((tree, seen))
-        arms = [(id(rule), [rule]) for rule in seen if self._can_inline(rule)]
-        if not arms:
+        function, arguments = invocation(tree) or (None, ())
+        stored = tree.children[0].value if function is None else function.args[0]
+        rules = self.inlinable(tree, len(arguments))
+        if not rules:
             return tree
-        which = make_code("call", (tree.children[0].value,), _IDENTITY)
-        return Branches(which, arms, [forms.RAISE.of(undef)])
+        arms = [(id(rule), [_applied(rule, arguments)]) for rule in rules]
+        return Branches(make_code("call", (stored,), _IDENTITY), arms, [UNSEEN_RULE])
 
-    def _can_inline(self, rule: Tree) -> bool:
+    def inlinable(self, site: Piece, count: int) -> list[Piece]:
+        """Of the stored rules or terms that a `raise_` has called with so many arguments."""
+        seen = list((site._memo.raised or {}).values())
+        self.assumptions.raised.append((site, seen))
+        return [p for p in seen if len(parameters(p)[0]) == count and self._can_inline(p)]
+
+    def _can_inline(self, stored: Piece) -> bool:
         try:
-            check_rule(rule, self.signature)
+            check_stored(stored, self.signature)
         except (Fault, LimitError):
             return False
         # One that raises in turn may recurse, and only the interpreter counts how deep.
-        return not any((n.label if isinstance(n, Tree) else n.form) in SPLICES for n in walk(rule))
+        kinds = (node.label if isinstance(node, Tree) else node.form for node in walk(stored))
+        return SPLICES.isdisjoint(kinds)
 
     def _chain(self, tree: Tree) -> Branches:
         """An IF and its ELIFs, up to where a long run of tests on one term begins or ends."""
@@ -187,6 +200,16 @@ class Analysis:
         return found
 
 
+def _applied(stored: Tree, arguments: Sequence[Dropped]) -> Tree:
+    """The arguments are all bound first, since a parameter may have the number of a variable."""
+    variables, rule = parameters(stored)
+    held = [pending_variable("argument") for _ in arguments]
+    for variable, term in [*zip(variables, held, strict=True), *zip(held, arguments, strict=True)]:
+        rule = forms.LET.of(variable, term, rule)
+        rule._memo.heat = rule.children[2]._memo.heat = 1
+    return rule  # type: ignore[no-any-return]
+
+
 def _combined(parts: Sequence[Effects], *, in_parallel: bool) -> Effects:
     whole = Effects({}, set())
     for part in parts:
@@ -201,6 +224,7 @@ def _combined(parts: Sequence[Effects], *, in_parallel: bool) -> Effects:
                     old.operators | new.operators,
                     old.sequenced or new.sequenced,
                     old.clears or new.clears,
+                    old.appends or new.appends,
                 )
             )
     return whole
@@ -211,7 +235,20 @@ def _own_writes(tree: Tree) -> dict[Symbol, Writes]:
         return {}
     operator = tree.children[1].value if form_of(tree) is forms.PARTIAL else None
     clears = operator is None and tree.children[2].value is undef
-    return {tree.children[0].value: Writes(False, frozenset([operator]), False, clears)}
+    appends = added_by(tree) is not None
+    return {tree.children[0].value: Writes(False, frozenset([operator]), False, clears, appends)}
+
+
+def added_by(assignment: Tree) -> Dropped | None:
+    """For `x << x + more` or `x << op.add(more)`: `more`."""
+    symbol, arguments = target(assignment)
+    value = assignment.children[-1].value
+    if arguments:
+        return None
+    if form_of(assignment) is forms.PARTIAL:
+        return listed(assignment.children[3])[0] if assignment.children[1].value is ADD else None
+    is_sum = isinstance(value, Code) and value.form == "+" and value.args[0] == symbol
+    return value.args[1] if is_sum else None
 
 
 def has_plain_target(assignment: Tree) -> bool:

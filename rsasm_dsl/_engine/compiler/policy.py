@@ -8,15 +8,14 @@ in the rule, and go when the node goes.
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..._syntax.code import Code, Dropped, Piece
-from ..._syntax.forms import INVOKE, form_of
 from ..._syntax.scope import facts
 from ..._syntax.signature import Signature
 from ..._trees.tree import Tree
-from ..._values.atoms import Value
+from ..._values.atoms import Value, undef
 from ..._values.entry import is_interruption
 from ..._values.errors import LimitError, RsasmError
 from ..._values.stack import deep
@@ -31,6 +30,7 @@ T = TypeVar("T")
 
 _NEVER = sys.maxsize
 _NODES_PER_RUN = 16  # a large rule seldom runs all of itself, so it must run more often to pay
+_KEYS_PER_RUN = 256
 _LARGEST_FRAGMENT = 100_000  # nodes; a larger rule is compiled in parts
 _MOST_LOOPS_PER_RULE = 4
 _STEPS_THAT_PAY = 128
@@ -97,13 +97,17 @@ class CompileWhenHot(Interpreter):
     def engine_for_aside(self) -> type[Interpreter]:
         return Interpreter if self.runs_before_fragment == _NEVER else type(self)
 
-    def run_raised(self, value: Value, tree: Tree, arguments: Sequence[Value] = ()) -> None:
-        super().run_raised(value, tree, arguments)
-        if form_of(tree) is INVOKE:
-            return
-        seen = tree._memo.raised = tree._memo.raised or {}
+    def keys_of(self, symbol: Any) -> Any:
+        keys = super().keys_of(symbol)
+        if keys is not undef:  # to sort many keys takes as long as many steps
+            self.store.self_tree.children[1]._memo.heat += len(keys) // _KEYS_PER_RUN
+        return keys
+
+    def has_raised(self, site: Piece, value: Value) -> None:
+        seen = site._memo.raised = site._memo.raised or {}
+        is_stored = isinstance(value, Tree if isinstance(site, Tree) else Code)
         # Only the outermost: remembered rules that remember others would form a chain without end.
-        if len(seen) < _MOST_RAISED_RULES and isinstance(value, Tree) and not self.work.raises:
+        if len(seen) < _MOST_RAISED_RULES and is_stored and not self.work.raises:
             seen[id(value)] = value
 
     def _fragment(self, node: Piece) -> bool:
@@ -233,7 +237,8 @@ def _record(stepper: Running, memo: Any, until: Dropped) -> _Record:
 
 
 def _compile(record: _Record, stepper: Running, until: Dropped) -> None:
-    from .loop import Goal, LoopEmitter
+    from .loop import LoopEmitter
+    from .loop_locals import Goal
 
     invariants = tuple([term for _, term in stepper.invariants])
     goal = Goal(invariants, until, stepper.log is not None, stepper.feed is not None)

@@ -5,21 +5,35 @@ Each kind of slot does only the part of the collapse that the rule can make nece
 
 from __future__ import annotations
 
-from ..._background.shared_operators import MAX, MIN
+from ..._background.shared_operators import ADD, DELETE, INSERT, MAX, MIN, PUT, REMOVE, UNION
+from ..._background.term_operators import elements
 from ..._syntax.code import Symbol
 from ..._syntax.operator import Operator
-from ..._syntax.sorts import BOOL, FLOAT, INT, STR, Sort, classes_within, join, members, unbounded
+from ..._syntax.sorts import (
+    BOOL,
+    FLOAT,
+    INT,
+    STR,
+    Sort,
+    admits_all,
+    classes_within,
+    join,
+    members,
+    unbounded,
+)
 from ..._trees.tree import Tree
 from ..._values.sameness import differ_source, same
 from ..collapse import collapse, collapsed
 from ..store import needs_entry, put_source
 from ..work import growth
 from .analysis import Writes
+from .drafts import claim
 from .program import Unsupported
 from .rules import RuleEmitter
 from .terms import Expression, sort_within
 
 _NEVER_GROWS = join([BOOL, INT, FLOAT])
+_DRAFTED = {"set": {INSERT, REMOVE, UNION}, "map": {PUT, DELETE}}
 
 
 def has_one_form(sort: Sort) -> bool:
@@ -37,8 +51,13 @@ class SlotEmitter(RuleEmitter):
     def before_put(self, symbol: Symbol, key: str) -> None:
         raise NotImplementedError
 
+    def after_put(self, symbol: Symbol, key: str) -> None:
+        raise NotImplementedError
+
 
 class Slot:
+    checks_each_update = True  # and not only what all of them come to
+
     def __init__(self, emitter: SlotEmitter, symbol: Symbol) -> None:
         self.emitter, self.program, self.symbol = emitter, emitter.program, symbol
 
@@ -116,6 +135,7 @@ class Slot:
                 default.text, value.text
             )
         self.program.include(put_source(emitter.table(self.symbol), key, value.text, is_needed))
+        emitter.after_put(self.symbol, key)
 
 
 class Certain(Slot):
@@ -228,6 +248,7 @@ class Tallied(Keyed):
 class _Collecting(Slot):
     """Any updates at all, for the collapse itself to merge."""
 
+    checks_each_update = False
     updates: str
 
     def assign(self, key: Expression, value: Expression, rule: Tree) -> None:
@@ -261,6 +282,66 @@ class CollectedFunction(_Collecting, Keyed):
     def close(self) -> None:
         changes = self.emitter.call(collapse, self.updates, "store")
         self.program.line(f"{self.pending} = {{change.key: change.new for change in {changes}}}")
+
+
+class Drafted(Slot):
+    """A collection with a draft: one assignment, or shared updates that the draft takes."""
+
+    def __init__(self, emitter: SlotEmitter, symbol: Symbol, draft: str, writes: Writes) -> None:
+        super().__init__(emitter, symbol)
+        self.draft, self.demands = draft, self.program.temporary("{}")
+        self.whole = self.program.temporary("None") if None in writes.operators else "None"
+
+    def assign(self, key: Expression, value: Expression, rule: Tree) -> None:
+        self.program.give_up_if(f"{self.whole} is not None")
+        self.program.line(f"{self.whole} = {self.emitter.defined(value).text}")
+        if self.symbol._sort.kind == "sequence":
+            self.program.give_up_if(f"type({self.whole}) is not tuple")
+
+    def share(
+        self, key: Expression, operator: Operator, operands: list[Expression], rule: Tree
+    ) -> None:
+        emitter, sort = self.emitter, self.symbol._sort
+        if operator is ADD:
+            more = emitter.named(emitter.of_sort(operands[0], sort)).text
+            self.program.give_up_if(f"{self.demands} or type({more}) is not tuple")
+            self.program.line(f"{self.demands}[len({self.draft}.items)] = {more}")
+            return
+        if operator is UNION:
+            operands = [emitter.named(operands[0])]
+            added = emitter.call(elements, operands[0].text)
+            self.program.give_up_if(
+                f"not {emitter.call(admits_all, emitter.constant(sort.parts[0]), added)}"
+            )
+        elif operator in (INSERT, PUT):
+            operands = list(map(emitter.of_sort, operands, sort.parts))
+        texts = [operand.text for operand in operands]
+        self.program.line(emitter.call(claim, self.demands, emitter.constant(operator), *texts))
+
+    def close(self) -> None:
+        if self.whole != "None":
+            self.program.give_up_if(f"{self.demands} and {self.whole} is not None")
+
+    def changes(self) -> str:
+        shared = f"({self.demands} and {self.draft}.changes({self.demands}))"
+        if self.whole == "None":
+            return shared
+        is_same = self.emitter.call(same, f"{self.draft}.value()", self.whole)
+        return f"({shared} if {self.whole} is None else not {is_same})"
+
+    def commit(self) -> None:
+        self.program.line(f"if {self.demands}: {self.draft}.commit({self.demands})")
+        if self.whole != "None":
+            self.program.line(f"elif {self.whole} is not None: {self.draft}.become({self.whole})")
+
+
+def can_draft(symbol: Symbol, writes: Writes, *, records: bool) -> bool:
+    if symbol.arity or writes.sequenced or writes.clears:
+        return False
+    shared = writes.operators - {None}
+    if symbol._sort.kind == "sequence":  # a log holds each value that is assigned
+        return writes.appends and shared <= {ADD} and not records
+    return bool(shared) and shared <= _DRAFTED.get(symbol._sort.kind, set())
 
 
 def slot_for(emitter: SlotEmitter, symbol: Symbol, writes: Writes) -> Slot:
