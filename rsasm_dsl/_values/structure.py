@@ -7,7 +7,6 @@ from itertools import compress
 from operator import is_not
 from typing import TYPE_CHECKING, Any
 
-from .atoms import Value
 from .sameness import digest, identical
 from .stack import deep
 from .text import show
@@ -23,7 +22,7 @@ class Memo:
     """
 
     digest: int | None = None
-    height = 0
+    height = 0  # until it is pickled
     text: str | None = None
     holes: int | None = None
     facts: Any = None
@@ -90,24 +89,22 @@ class Structure:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        hash(self)
-        return self._recipe() if self._memo.height <= _PICKLE_HEIGHT else _flattened(self)
+        return _flattened(self) if _is_tall(self) else self._recipe()
 
 
 @deep
 def _measure(node: Structure) -> None:
-    """Give a node its height, and a hash that agrees with `identical`."""
-    digests, height = [], 0
+    """Give a node a hash that agrees with `identical`."""
+    digests = []
     for field in node._content():
         for part in field if type(field) is tuple else (field,):
             if isinstance(part, Structure):
                 if part._memo.digest is None:
                     _measure(part)
                 digests.append(hash((part._memo.digest, part._title())))
-                height = max(height, part._memo.height)
             else:
                 digests.append(digest(part))
-    node._memo.height, node._memo.digest = height + 1, hash(tuple(digests))
+    node._memo.digest = hash(tuple(digests))
 
 
 @deep
@@ -143,8 +140,26 @@ def _all_alike(a: tuple[Any, ...], b: tuple[Any, ...], depth: int, may_nest: boo
     return True
 
 
+@deep
+def _height(node: Structure) -> int:
+    """Work it out and keep it. Hashing could do so too, but takes several times as long."""
+    below = 0
+    for field in node._content():
+        for part in field if type(field) is tuple else (field,):
+            if isinstance(part, Structure):
+                below = max(below, part._memo.height or _height(part))
+    node._memo.height = below + 1
+    return below + 1
+
+
+def _is_tall(node: Structure) -> bool:
+    return (node._memo.height or _height(node)) > _PICKLE_HEIGHT
+
+
 class _Row(int):
     """In a flattened structure, a reference to an earlier row."""
+
+    __slots__ = ()
 
 
 def _flattened(top: Structure) -> tuple[Any, ...]:
@@ -152,18 +167,20 @@ def _flattened(top: Structure) -> tuple[Any, ...]:
     seen: dict[int, _Row] = {}
 
     @deep
-    def flatten(value: Value) -> Any:
-        if type(value) is tuple:
-            return tuple([flatten(item) for item in value])
-        if not isinstance(value, Structure) or value._memo.height <= _PICKLE_HEIGHT:
-            return value
-        if id(value) not in seen:
-            build, arguments = value._recipe()
-            rows.append((build, flatten(arguments)))
-            seen[id(value)] = _Row(len(rows) - 1)
-        return seen[id(value)]
+    def flatten(values: tuple[Any, ...]) -> tuple[Any, ...]:
+        flat = list(values)
+        for index, value in enumerate(values):
+            if type(value) is tuple:
+                flat[index] = flatten(value)
+            elif isinstance(value, Structure) and _is_tall(value):
+                if id(value) not in seen:
+                    build, arguments = value._recipe()
+                    rows.append((build, flatten(arguments)))
+                    seen[id(value)] = _Row(len(rows) - 1)
+                flat[index] = seen[id(value)]
+        return tuple(flat)
 
-    flatten(top)
+    flatten((top,))
     return _unflatten, (rows,)
 
 
@@ -171,10 +188,14 @@ def _unflatten(rows: list[tuple[Callable[..., Any], tuple[Any, ...]]]) -> Any:
     built: list[Any] = []
 
     @deep
-    def resolve(value: Value) -> Any:
-        if type(value) is tuple:
-            return tuple([resolve(item) for item in value])
-        return built[value] if type(value) is _Row else value
+    def resolve(values: tuple[Any, ...]) -> tuple[Any, ...]:
+        whole = list(values)
+        for index, value in enumerate(values):
+            if type(value) is tuple:
+                whole[index] = resolve(value)
+            elif type(value) is _Row:
+                whole[index] = built[value]
+        return tuple(whole)
 
     for build, arguments in rows:
         built.append(build(*resolve(arguments)))

@@ -54,6 +54,7 @@ class Catalogue:
     """
 
     def __init__(self, self_tree: Tree, others: Iterable[Any]) -> None:
+        self.has_nodes = False
         self._named: dict[tuple[str, str], list[Any]] = {}
         self._positions: dict[Any, int] = {}
         seen: dict[int, object] = {}
@@ -66,16 +67,21 @@ class Catalogue:
         waiting = list(roots)[::-1]
         while waiting:
             thing = waiting.pop()
-            if type(thing) not in SCALARS and id(thing) not in seen:
-                seen[id(thing)] = thing
+            if type(thing) in SCALARS or id(thing) in seen:
+                continue
+            seen[id(thing)] = thing
+            if isinstance(thing, Tree):  # most things are, so they take the short way
+                waiting += thing.children[::-1] or (thing.value,)
+            else:
                 self._note(thing)
-                waiting.extend(reversed(_mentions(thing)))
+                waiting += _mentions(thing)[::-1]
 
     def forget_the_rule(self) -> None:
         """For a file with another rule, in which namesakes may have had other positions."""
         self._in_rule = {}
 
     def _note(self, thing: Any) -> None:
+        self.has_nodes |= isinstance(thing, Node)
         is_own_operator = isinstance(thing, Operator) and thing.user_function is not None
         if (is_own_operator or isinstance(thing, type)) and thing not in self._positions:
             alike = self._named.setdefault(_title(thing), [])
@@ -121,8 +127,6 @@ def _title(thing: type | Operator) -> tuple[str, str]:
 
 def _mentions(thing: Any) -> tuple[Any, ...]:
     """What a piece of a machine leads to: its parts, its class, and its annotations."""
-    if isinstance(thing, Tree):
-        return thing.children or (thing.value,)
     if isinstance(thing, Symbol):
         return thing._key_sort, thing._sort, thing._default
     if isinstance(thing, Code):

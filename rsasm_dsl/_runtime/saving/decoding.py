@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 from enum import Enum, Flag
 from fractions import Fraction
@@ -12,11 +12,14 @@ from typing import Any
 from ..._background.registry import BUILT_IN
 from ..._syntax.code import Symbol
 from ..._syntax.signature import Signature
+from ..._trees.tree import Tree
 from ..._values import limits
 from ..._values.atoms import Fresh, undef
 from ..._values.containers import FrozenMap, frozen_map, frozen_set
 from ..._values.errors import Fault
 from ..._values.freezing import freeze
+from ..._values.sameness import identical
+from ..._values.structure import Structure
 from ..._values.text import brief
 from .catalogue import STANDARD_TYPES, Catalogue
 from .errors import Damaged, of_another_machine
@@ -27,62 +30,87 @@ from .syntax_rows import SYNTAX_KINDS, are_values, is_count, syntax_from
 # Python hashes and compares these by recursion in C, afresh each time, so they need limits.
 _CONTAINERS = frozenset({"tuple", "set", "frozenset", "map", "record", "sort"})
 _DEEPEST = 5_000
+_IN_PLACE = frozenset({str, int, bool})
 
 
 class Decoder:
-    """Builds the rows in order. A row refers only to earlier ones, so there are no cycles."""
+    """Builds the rows in order. A row refers only to earlier ones, so there are no cycles.
 
-    def __init__(self, catalogue: Catalogue, declared: Signature, rows: Sequence[Any]) -> None:
+    If an encoder in this process has written the first rows, give its `originals`. Its trees and
+    terms are then used in place of copies, which would have to be checked and compared anew.
+    """
+
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        declared: Signature,
+        rows: Iterable[Any],
+        originals: Iterable[Any] = (),
+    ) -> None:
         self.highest_fresh = 0
         self._catalogue, self._declared = catalogue, declared
         self._built: list[Any] = []
         self._extents: dict[int, tuple[int, int]] = {}  # a container's depth and unshared size
         self._unfrozen: set[int] = set()  # what only the fields of a record may hold
+        self._originals = iter(originals)
         for row in rows:
-            self._built.append(self.row(row))
+            self._built.append(self._original_or_copy(row))
+
+    def _original_or_copy(self, row: Any) -> Any:
+        original = next(self._originals, None)
+        if isinstance(original, Tree) and not self._unfrozen:
+            return original  # nothing else could be wrong with its row
+        copy = self.row(row)
+        if isinstance(original, Structure):
+            return original
+        if original is not None and not identical(copy, original):
+            self._originals = iter(())  # a record has come back changed, and so will what holds it
+        return narrowed(copy, self._declared) if isinstance(copy, Symbol) else copy
 
     def value(self, field: Any) -> Any:
+        if type(field) in _IN_PLACE:
+            return field
         value = self.field(field)
         if not are_values([value]) or (type(field) is list and field[0] in self._unfrozen):
             raise Damaged(f"row {field[0]} is used as a value, and is none")
         return value
 
     def field(self, field: Any) -> Any:
-        kind = type(field)
-        if kind is list and len(field) == 1 and type(field[0]) is int:
-            if 0 <= field[0] < len(self._built):
-                return self._built[field[0]]
-            raise Damaged(f"row {field[0]} is used, but does not come before its use")
-        if kind is str or kind is int or kind is bool:
-            return field
         if field is None:
             return undef
+        if type(field) is list and len(field) == 1 and type(index := field[0]) is int:
+            if 0 <= index < len(self._built):
+                return self._built[index]
+            raise Damaged(f"row {index} is used, but does not come before its use")
+        if type(field) in _IN_PLACE:
+            return field
         raise Damaged(f"{brief(field, 60)} is neither a plain field nor a reference to a row")
 
     def row(self, row: Any) -> Any:
         if type(row) is not list or not row or type(row[0]) is not str:
             raise Damaged(f"row {len(self._built)} does not start with its kind")
         kind, fields = row[0], [self.field(field) for field in row[1:]]
-        below = [field[0] for field in row if type(field) is list]
         if kind in _CONTAINERS:
-            self._measure(below)
+            self._measure(_below(row))
         if kind == "none" and not fields:
             self._unfrozen.add(len(self._built))
             return None
         built = syntax_from(kind, fields) if kind in SYNTAX_KINDS else self._plain(kind, fields)
-        if kind == "frozenset" or not self._unfrozen.isdisjoint(below):
+        if kind == "frozenset" or (self._unfrozen and not self._unfrozen.isdisjoint(_below(row))):
             if kind in ("tuple", "set", "frozenset", "map"):
                 self._unfrozen.add(len(self._built))
             elif kind != "record":
                 built = None
         if built is None:
             raise Damaged(f"row {len(self._built)} is not a well-formed {brief(kind, 40)} row")
-        return narrowed(built, self._declared) if isinstance(built, Symbol) else built
+        return built
 
     def _measure(self, below: list[int]) -> None:
-        extents = [self._extents[index] for index in below if index in self._extents]
-        depth = 1 + max([depth for depth, _ in extents], default=0)
-        size = 1 + sum([size for _, size in extents])
+        depth = size = 1
+        for index in below:
+            if index in self._extents:
+                its_depth, its_size = self._extents[index]
+                depth, size = max(depth, 1 + its_depth), size + its_size
         if depth > _DEEPEST or size > limits.NODES:
             raise Fault(
                 f"a value is nested too deeply: the limits are {_DEEPEST:,} levels "
@@ -132,6 +160,10 @@ class Decoder:
                 except (ValueError, ArithmeticError):
                     return None
         return None
+
+
+def _below(row: list[Any]) -> list[int]:
+    return [field[0] for field in row if type(field) is list]
 
 
 def _paired(items: list[Any]) -> FrozenMap | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..._values.errors import Fault
@@ -18,6 +18,7 @@ _DEEPEST = 32  # version 1 needs 4
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_A_BRACKET = re.compile(r"[^][{}]+")
 _LEVELS = {"[": 1, "{": 1, "]": -1, "}": -1}
+_BATCH = 50  # items parsed at once: too few to set off the garbage collector
 _FOREIGN_REMEDY = "give a file that run.save or `rsasm run --save` wrote"
 
 
@@ -29,6 +30,32 @@ def document_text(members: Mapping[str, str | list[str]]) -> str:
             member = "[\n" + ",\n".join(member) + "\n]" if member else "[]"
         lines.append(f'"{name}": {member}')
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def read_back(members: Mapping[str, str | list[str]]) -> dict[str, Any]:
+    """What `document_text` would be parsed to, but with lists that are parsed as they are read."""
+    return {
+        name: _parsed(member) if isinstance(member, list) else json.loads(member)
+        for name, member in members.items()
+    }
+
+
+def _parsed(items: list[str]) -> Iterator[Any]:
+    for start in range(0, len(items), _BATCH):
+        yield from json.loads(f"[{','.join(items[start : start + _BATCH])}]")
+
+
+def starts_with(parsed: list[Any], texts: list[str]) -> bool:
+    """It compares text, since to `==` a damaged `1.0` or `true` would pass for `1`."""
+    start = json.dumps(parsed[: len(texts)], separators=(",", ":"), check_circular=False)
+    return start == f"[{','.join(texts)}]"
+
+
+def drained(items: list[Any]) -> Iterator[Any]:
+    """Empties the list as it goes. While as much is freed as is built, the collector stays idle."""
+    items.reverse()
+    while items:
+        yield items.pop()
 
 
 def parse_document(content: bytes) -> dict[str, Any]:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterable
 from decimal import Decimal
 from enum import Enum, Flag
 from fractions import Fraction
+from json.encoder import encode_basestring_ascii as json_string
 from typing import Any
 
 from ..._background.registry import registry_key
@@ -24,6 +24,7 @@ from ..._values.records import field_names
 from ..._values.sameness import value_of
 from ..._values.source import Source, Stamp
 from ..._values.stack import deep
+from ..._values.structure import Structure
 from ..._values.text import brief
 from .catalogue import STANDARD_TYPES, Catalogue
 from .records import lost_attributes
@@ -42,28 +43,43 @@ class Encoder:
         self.highest_fresh = 0
         self._catalogue = catalogue
         self._by_text: dict[str, str] = {}
-        self._by_identity: dict[int, tuple[str, object]] = {}
+        self._by_identity: dict[int, str] = {}
+        self._met: list[object] = []  # in the same order; kept, so that no id is used twice
+        self._lines: dict[Source, str] = {}
 
     def value(self, value: Value) -> str:
         kind = type(value)
+        if kind is int and abs(value) < _EXACT_EVERYWHERE:
+            return str(value)
+        if kind is str and len(value) <= _LONGEST_INLINE and not _SURROGATE.search(value):
+            return json_string(value)
         if value is undef:
             return "null"
         if kind is bool:
             return "true" if value else "false"
-        if kind is int and abs(value) < _EXACT_EVERYWHERE:
-            return str(value)
-        if kind is str and len(value) <= _LONGEST_INLINE and not _SURROGATE.search(value):
-            return json.dumps(value)
-        known = self._by_identity.get(id(value))
-        if known is None:
-            known = self._by_identity[id(value)] = self._new_value(value), value
-        return known[0]
+        reference = self._by_identity.get(id(value))
+        if reference is None:
+            # A leaf needs no room on the stack, and to ask for some takes as long as to write it.
+            is_leaf = kind is Tree and not value.children
+            reference = self._tree(value) if is_leaf else self._new_value(value)
+            self._by_identity[id(value)] = reference
+            self._met.append(value)
+        return reference
+
+    def originals(self) -> list[Any]:
+        """For each row, the tree, term or record that it was written from; else `None`."""
+        originals: list[Any] = [None] * len(self.rows)
+        for reference, value in zip(self._by_identity.values(), self._met, strict=True):
+            if isinstance(value, Structure) or field_names(type(value)) is not None:
+                originals[int(reference[1:-1])] = value
+        return originals
 
     def _values(self, values: Iterable[Any]) -> list[str]:
         return [self.value(value) for value in values]
 
     def _row(self, kind: str, fields: Iterable[str] = (), *, merge: bool = True) -> str:
-        text = "[" + ",".join([f'"{kind}"', *fields]) + "]"
+        listed = ",".join(fields)
+        text = f'["{kind}",{listed}]' if listed else f'["{kind}"]'
         reference = f"[{len(self.rows)}]"
         found = self._by_text.setdefault(text, reference) if merge else reference
         if found == reference:
@@ -88,14 +104,14 @@ class Encoder:
         if isinstance(value, Fresh):
             self.highest_fresh = max(self.highest_fresh, value._number)
         kind, fields = _taken_apart(value)
-        texts = [json.dumps(fields[0])] if kind in _TEXTS else self._values(fields)
+        texts = [json_string(fields[0])] if kind in _TEXTS else self._values(fields)
         return self._row(kind, texts)
 
     def _tree(self, tree: Tree) -> str:
-        name = undef if tree.name is None else tree.name
-        below = self._values(tree.children or (tree.value,))
-        marks = self._line(tree._source), self._stamp(tree._stamp)
-        fields = [self.value(tree.label), self.value(name), *marks, *below]
+        below = ",".join(self._values(tree.children)) if tree.children else self.value(tree.value)
+        line, stamp = self._line(tree._source), self._stamp(tree._stamp)
+        label, name = self.value(tree.label), "null" if tree.name is None else self.value(tree.name)
+        fields = label, name, line, stamp, below
         # Equal rules stay apart, since an error finds when its rule was installed by identity.
         return self._row("tree" if tree.children else "leaf", fields, merge=False)
 
@@ -152,7 +168,11 @@ class Encoder:
         return self._row("record", fields)
 
     def _line(self, source: Source | None) -> str:
-        return "null" if source is None else self._row("line", self._values(source))
+        if source is None:
+            return "null"
+        if source not in self._lines:
+            self._lines[source] = self._row("line", self._values(source))
+        return self._lines[source]
 
     def _stamp(self, stamp: Stamp | None) -> str:
         if stamp is None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..._engine.store import Store
-from ..._syntax.code import Symbol
+from ..._syntax.code import Symbol, make_symbol
 from ..._syntax.inference import key_sort
 from ..._syntax.signature import Signature, reachable
 from ..._syntax.sorts import ANY, Sort, members
@@ -24,8 +24,13 @@ def declare_homes(store: Store, machine: Blueprint) -> None:
 def narrowed(saved: Symbol, declared: Signature) -> Symbol:
     """The machine's symbol, if the file has `object` for the parameters of its generic alias."""
     own = declared.get(saved.name)
-    if own is None or own == saved or own.arity != saved.arity:
+    if own is None or own is saved or own.arity != saved.arity:
         return saved
+    if own == saved:  # each use is compared with `own`, which is quick if they share their sorts
+        sorts = own._key_sort, own._sort
+        return make_symbol(
+            own.name, own.arity, *sorts, saved._default, own._monitored, saved._source
+        )
     if not _narrows(key_sort(own), key_sort(saved)) or not _narrows(own._sort, saved._sort):
         return saved
     is_alike = own._monitored == saved._monitored and identical(own._default, saved._default)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
+from itertools import repeat
 from typing import Any, TypeGuard, TypeVar
 
 from ..._syntax.code import (
@@ -32,6 +34,7 @@ SYNTAX_KINDS = frozenset(
 
 _SORT_ARITIES = {"any": 0, "sequence": 1, "set": 1, "code": 1, "map": 2}
 _LARGEST_ARITY = 1_000_000
+_NO_VALUES = (Source, Stamp, Sort, type)
 
 
 def is_count(field: Any) -> TypeGuard[int]:
@@ -39,7 +42,7 @@ def is_count(field: Any) -> TypeGuard[int]:
 
 
 def are_values(fields: Sequence[Any]) -> bool:
-    return not any(isinstance(field, (Source, Stamp, Sort, type)) for field in fields)
+    return not any(map(isinstance, fields, repeat(_NO_VALUES)))
 
 
 def syntax_from(kind: str, fields: list[Any]) -> Any:
@@ -82,13 +85,19 @@ def _optional(field: T | Undef) -> T | None:
 
 
 def _tree(kind: str, fields: list[Any]) -> Tree | None:
-    match fields:
-        case (str(label), str() | Undef() as name, Source() | Undef(), Stamp() | Undef(), *below):
-            marks = _optional(name), _optional(fields[2]), _optional(fields[3])
-            if kind == "leaf" and len(below) == 1 and are_values(below):
-                return make_tree(label, (), below[0], *marks)
-            if kind == "tree" and below and all(isinstance(child, Tree) for child in below):
-                return make_tree(label, tuple(below), undef, *marks)
+    if len(fields) < 5:
+        return None
+    label, name, line, stamp, *below = fields  # most rows come here, and `match` is slow on classes
+    has_title = isinstance(label, str) and (name is undef or isinstance(name, str))
+    if not has_title or type(line) not in (Source, Undef) or type(stamp) not in (Stamp, Undef):
+        return None
+    if type(label) is str:
+        label = sys.intern(label)  # JSON gives each row a string of its own
+    name, line, stamp = _optional(name), _optional(line), _optional(stamp)
+    if kind == "leaf" and len(below) == 1 and not isinstance(below[0], _NO_VALUES):
+        return make_tree(label, (), below[0], name, line, stamp)
+    if kind == "tree" and all(map(isinstance, below, repeat(Tree))):
+        return make_tree(label, tuple(below), undef, name, line, stamp)
     return None
 
 

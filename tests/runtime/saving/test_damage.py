@@ -18,7 +18,7 @@ from rsasm_dsl import (
 )
 from tests.fixtures import workshop
 
-from .support import DOCUMENT, FIXTURE, refusal, reloaded
+from .support import DOCUMENT, FIXTURE, box, refusal, reloaded
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
@@ -135,3 +135,13 @@ def test_entries_at_several_nans_load_as_one(path):
     path.write_text(json.dumps(document | {"locations": [[name, key, 1], [name, key, 2]]}))
     with pytest.warns(UserWarning, match="all NaNs are one: the last stays"):
         assert list(machine.load(path).table(g).values()) == [2]
+
+
+@pytest.mark.parametrize(
+    ("constant", "message"), [("1.0", "neither a plain field"), ("true", "another rule")]
+)
+def test_a_rule_that_only_python_takes_for_the_machines_own(path, constant, message):
+    machine = Machine(box << 1)
+    machine.start().save(path)
+    path.write_text(path.read_text().replace(",1],", f",{constant}],", 1))
+    assert message in refusal(machine.load, path)

@@ -16,6 +16,7 @@ from rsasm_dsl import (
     InvariantError,
     Machine,
     background,
+    drop,
     op,
     quote,
 )
@@ -116,3 +117,18 @@ def test_an_interrupted_check_of_the_invariants_is_made_after_loading(path):
         run.step()
     with pytest.raises(InvariantError, match='step 1: the invariant "zero"'):
         reloaded(machine, run, path).step()
+
+
+def test_a_loaded_run_shares_the_rule_of_its_machine(path):
+    machine = Machine(IF(x < 5).THEN(x << x + 1))
+    assert drop(reloaded(machine, machine.run(max_steps=2), path).rule) is drop(machine.rule)
+
+
+def test_a_loaded_rule_keeps_its_lines_when_the_code_has_moved(path):
+    first = x << 1
+    saving = Machine([first, box << 1 // (x - 1)])
+    moved = Machine([first, box << 1 // (x - 1)])
+    saving.run(max_steps=1).save(path)
+    content = path.read_bytes()
+    moved.load(path).save(path)
+    assert path.read_bytes() == content

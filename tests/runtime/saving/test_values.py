@@ -215,3 +215,17 @@ def test_bad_paths(tmp_path):
         counter.load(tmp_path / "run.json")
     with pytest.raises(BuildError, match="a path must be a string or a Path, not 1"):
         counter.load(1)
+
+
+@dataclass(frozen=True, eq=False)
+class Token:
+    number: int
+
+
+@dataclass(frozen=True)
+class Ticket:
+    token: Token = field(compare=False)
+
+
+def test_a_rule_with_a_constant_that_would_not_come_back_is_not_saved(path):
+    assert "by identity" in refusal(Machine(box << Ticket(Token(1))).start().save, path)
