@@ -84,10 +84,13 @@ class Interpreter(TermInterpreter):
         self.rule(then if self.holds(guard.value, variables) else otherwise, variables)
 
     def do_par(self, tree: Tree, variables: Variables) -> None:
-        for child in tree.children:
-            self.rule(child, variables)
+        self.rules(tree.children, variables)
 
     do_rule = do_par
+
+    def rules(self, trees: Sequence[Tree], variables: Variables) -> None:
+        for tree in trees:
+            self.rule(tree, variables)
 
     def do_let(self, tree: Tree, variables: Variables) -> None:
         variable, term, body = tree.children

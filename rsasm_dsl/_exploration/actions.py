@@ -100,6 +100,8 @@ class ActionWatcher(Interpreter):
         else:
             self._watched(tree, variables)
 
+    rules = Interpreter.rules  # one by one, since compiled code notes no action
+
     @deep
     def _watched(self, tree: Tree, variables: Variables) -> None:
         path, first_update, first_action = self.path, len(self.updates), len(self.actions)

@@ -29,6 +29,7 @@ class Memo:
     sort: Any = None
     checked: Any = None
     raisable: Any = None
+    spliceable: Any = None
     signature: Any = None
     parts: Any = None
     places: Any = None

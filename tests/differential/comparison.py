@@ -1,11 +1,14 @@
 """Runs one random machine on each engine, and compares all that a user can see."""
 
 import collections
+import math
+from random import Random
 
 from rsasm_dsl import SELF, RsasmError
 
-from .declarations import INTS, maybe, tick
-from .machines import build
+from .declarations import INTS, gauge, maybe, sensor, tick
+from .hot_paths import HotGenerator
+from .machines import Generator, build
 
 LONG, SHORT = 30, 6
 
@@ -45,9 +48,23 @@ def whole_run(machine, engine, options, until, _):
     return story
 
 
-def compare(seed):
+def fed_run(machine, engine, options, until, alternatives):
+    """Mostly plain inputs, which a loop takes itself, with some that it cannot."""
+    plain = [sensor << 1, sensor << 0, [sensor << 3, gauge << -0.0], [], gauge << math.nan]
+    inputs = Random(options["seed"]).choices(plain * 6 + alternatives, k=LONG + SHORT)
+    run, story, environment = machine.start(engine=engine, **options), [], iter(inputs)
+    for steps, condition in (LONG, until), (None, None):
+        story += [attempt(lambda s=steps, c=condition: run.advance(s, c, environment)), seen(run)]
+    return [*story, len(list(environment))]
+
+
+def compare_hot_paths(seed):
+    return compare(seed, HotGenerator)
+
+
+def compare(seed, kind=Generator):
     """Gives how the reference run went, so that callers can see what the machines cover."""
-    generator, machine = build(seed)
+    generator, machine = build(seed, kind=kind)
     options = {
         "seed": seed,
         "on_clash": generator.pick(["raise", "raise", "stutter"]),
@@ -55,7 +72,10 @@ def compare(seed):
     }
     until = generator.pick([None, None, None, tick >= 21, INTS[0] == 5, maybe + tick > 12])
     setting = options, until, generator.inputs()
-    for drive, engines in (step_by_step, ["compiler"]), (whole_run, ["auto", "compiler"]):
+    from_outside = (
+        (fed_run, ["auto", "compiler"]) if seed % 4 == 1 else (step_by_step, ["compiler"])
+    )
+    for drive, engines in from_outside, (whole_run, ["auto", "compiler"]):
         reference = drive(machine, "interpreter", *setting)
         for engine in engines:
             for wanted, got in zip(reference, drive(machine, engine, *setting), strict=True):

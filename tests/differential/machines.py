@@ -630,9 +630,9 @@ class Generator:
         return Machine(rules, signature=declared, invariants=invariants, init=RECURSION)
 
 
-def build(seed, steps=None, **options):
+def build(seed, steps=None, kind=Generator, **options):
     for variant in range(100):
-        generator = Generator(seed * 100 + variant, **options)
+        generator = kind(seed * 100 + variant, **options)
         try:
             return generator, generator.machine(steps)
         except BuildError:  # the generator is free to write what the builders refuse

@@ -2,7 +2,9 @@ import collections
 
 import pytest
 
-from .comparison import compare
+from rsasm_dsl._engine.compiler import drafts, key_order, templates, tuning
+
+from .comparison import compare, compare_hot_paths
 
 
 @pytest.mark.slow
@@ -17,3 +19,33 @@ def test_the_engines_agree_on_random_machines():
 
 def test_the_engines_agree_on_a_few_random_machines():
     assert sum(map(compare, range(400, 460)), collections.Counter())["steps"] > 400
+
+
+@pytest.mark.parametrize("count", [12, pytest.param(200, marks=pytest.mark.slow)])
+def test_the_engines_agree_on_the_short_cuts_of_a_loop(count):
+    outcomes = sum(map(compare_hot_paths, range(count)), collections.Counter())
+    assert (outcomes["steps"] > 6 * count, outcomes["rewritten"] > count / 8) == (True, True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("owner", "name", "fault"),
+    [
+        (templates, "_expect_simple", lambda *_: None),
+        (templates, "check_rule", lambda *_: None),
+        (tuning._Extended, "_written", lambda self, state, row: (1, object(), [row])),
+        (drafts.Draft, "_reorder", lambda *_: None),
+        (key_order.KeyOrder, "review", lambda *_: None),
+    ],
+    ids=[
+        "a spliced term reads an old SELF",
+        "an instance is not checked",
+        "only the last extension stays",
+        "a set keeps its old order",
+        "keys keep their old order",
+    ],
+)
+def test_the_generator_finds_a_planted_fault(owner, name, fault, monkeypatch):
+    monkeypatch.setattr(owner, name, fault)
+    with pytest.raises(AssertionError, match="seed"):
+        list(map(compare_hot_paths, range(300)))

@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from examples import controller, philosophers
-from rsasm_dsl import explore
+from rsasm_dsl import CHOOSE, IF, Machine, Var, explore
 from rsasm_dsl._exploration.compiling import context, recalling
 from tests.exploration.oracles.building import explored
 from tests.exploration.oracles.comparing import FAMILIES, small_kripke
@@ -39,11 +39,19 @@ def test_reflective_examples_are_compiled_and_have_the_same_graph(search):
     [
         (recalling.Site, "_remask", lambda *_: None),
         (context.Context, "acting", lambda self, ways, *_: list(ways)),
-        (context, "ATOMS", frozenset({int, float, bool, tuple})),
     ],
-    ids=["a result is recalled in any state", "an action is lost", "-0.0 is 0.0"],
+    ids=["a result is recalled in any state", "an action is lost"],
 )
 def test_the_generator_finds_a_planted_fault(owner, name, fault, monkeypatch):
     monkeypatch.setattr(owner, name, fault)
     with pytest.raises(AssertionError, match="seed"):
         list(map(a_compiled_search_gives_the_same_graph, range(1_500)))
+
+
+def test_equal_values_that_a_rule_could_tell_apart_stay_apart():
+    value = Var[object]("value", init="none")
+    lookalikes = (0, 0.0), (1, -0.0), (2, (1,)), (3, (1.0,))
+    pick = CHOOSE(lookalikes).DO(lambda _, v: value << v)
+    machine = Machine(IF(value == "none").THEN(pick).ELSE(value << "none"))
+    counts = compare_searches(lambda: explore(machine), "lookalikes")
+    assert (counts["compiled states"], counts["interpreted states"]) == (5, 0)

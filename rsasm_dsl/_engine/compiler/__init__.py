@@ -5,7 +5,8 @@ it has changed the state, and the interpreter takes that step. That is why the t
 what they report.
 
 - `policy` decides what to compile, and when.
-- `analysis` and `tuning` find out what may be assumed about a rule.
+- `analysis` finds out what may be assumed about a rule.
+- `tuning` and `templates` turn rewrites of named parts into assignments.
 - `terms` and `rules` emit what the two targets share; `program` holds the text.
 - `fragments` makes a function that adds one subtree's updates to a step.
 - `loop` makes a function that takes whole steps. Its emitter is built up in `loop_locals`,

@@ -16,12 +16,12 @@ from typing import Any, NamedTuple
 from ..._syntax import forms
 from ..._syntax.code import SELF_SYMBOL, Symbol
 from ..store import Store
-from .analysis import (
-    Assumptions,
-)
+from .analysis import Analysis, Assumptions
 from .drafts import Draft
 from .loop_forms import FormEmitter
+from .loop_locals import Goal
 from .loop_steps import DRAWING
+from .program import Unsupported
 from .tuning import Tuning
 
 _Names = list[tuple[Symbol, str]]
@@ -70,6 +70,21 @@ class LoopEmitter(FormEmitter):
         program.prologue.append(f"stepper.unsaved = {save}, {self.call(sys._getframe)}")
         program.load_constants()
         return Loop(program.function("stepper, last_step"), self.analysis.assumptions)
+
+
+def compiled_loop(
+    store: Store, goal: Goal, analysis: Analysis, *, speculates: bool, is_settled: bool
+) -> Loop:
+    """A rule that `is_settled` is seldom rewritten, so tuning is dropped if it is in the way."""
+    emitter = LoopEmitter(store, goal, analysis, speculates, True)
+    try:
+        loop = emitter.loop()
+        if not (emitter.is_hindered and is_settled):
+            return loop
+    except Unsupported:
+        if not emitter.is_hindered:
+            raise
+    return LoopEmitter(store, goal, analysis, speculates, False).loop()
 
 
 def _save(variables: _Names, parts: _Names, tuning: Tuning, store: Store, frame: FrameType) -> int:

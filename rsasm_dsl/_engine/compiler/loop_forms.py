@@ -12,19 +12,11 @@ from ..._syntax.forms import form_of
 from ..._syntax.parameters import invocation, parameters
 from ..._trees.tree import Tree
 from ..log import net_fields
-from .analysis import (
-    UNSEEN_RULE,
-    Branches,
-    Item,
-)
+from .analysis import UNSEEN_RULE, Branches, Item
 from .loop_steps import DRAWING, StepEmitter
 from .program import Unsupported, Unusual
 from .rules import Body
-from .slots import (
-    Slot,
-    add_up_exactly,
-    has_one_form,
-)
+from .slots import Slot, add_up_exactly, has_one_form
 from .terms import Expression
 
 _NUMBERED_OR_LONG = DRAWING | {forms.IMPORT, forms.WHILE}

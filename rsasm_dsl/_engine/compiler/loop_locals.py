@@ -19,21 +19,17 @@ from ..._values.atoms import undef
 from ..._values.containers import key_set
 from ..store import Store
 from ..work import KEYS_PER_UNIT
-from .analysis import (
-    Analysis,
-)
+from .analysis import Analysis
 from .drafts import DRAFTS
 from .key_order import KeyOrder
 from .program import Unsupported
-from .slots import (
-    Slot,
-    SlotEmitter,
-    can_draft,
-)
+from .slots import Slot, SlotEmitter, can_draft
+from .templates import SPLICED
 from .terms import Expression
 from .tuning import Tuning
 
 _MOST_VARIABLES_TO_FLUSH = 32
+_STEPS_BEFORE_INLINING = 512  # a spliced term that stays so long is worth a loop of its own
 _ASKED_OF_A_DRAFT = {operators.IS_IN: 1} | dict.fromkeys(
     [operators.SIZE, operators.ITEM, operators.SLICE, operators.REST], 0
 )
@@ -49,11 +45,16 @@ class Goal(NamedTuple):
 
 
 class LocalsEmitter(SlotEmitter):
-    def __init__(self, store: Store, goal: Goal, analysis: Analysis, speculates: bool) -> None:
+    def __init__(
+        self, store: Store, goal: Goal, analysis: Analysis, speculates: bool, tunes: bool
+    ) -> None:
         super().__init__(analysis)
         self.speculates, self.goal = speculates, goal
-        self.tuning = Tuning(store.self_tree, analysis, enabled=not goal.records)
+        self.tuning = Tuning(store.self_tree, analysis, enabled=tunes and not goal.records)
         self.effects = analysis.effects(analysis.items([self.tuning.rule]))
+        tuned = [w for symbol, w in self.effects.writes.items() if symbol in self.tuning.parts]
+        self.is_hindered = any(writes.repeated and writes.sequenced for writes in tuned)
+        """Whether something is left to the interpreter only because parts are tuned."""
         self._written = [symbol for symbol in self.effects.writes if not symbol.arity]
         self._store, self._trusts_defined = store, speculates
         self._locals: dict[Symbol, Expression] = {}
@@ -86,11 +87,16 @@ class LocalsEmitter(SlotEmitter):
             yield f"{name} = {self.call(KeyOrder, f'tables[{self.constant(symbol.name)}]')}"
 
     def variable_read(self, symbol: Symbol) -> Expression:
-        if symbol is SELF_SYMBOL and self.tuning.parts:
-            raise Unsupported  # SELF is only brought up to date when the loop ends
+        if symbol is SELF_SYMBOL:
+            self._need_self()
         if symbol not in self._locals:
             self._locals[symbol] = self._load(symbol, f"v{len(self._locals)}")
         return self._shadows.get(symbol) or self._locals[symbol]
+
+    def _need_self(self) -> None:
+        if self.tuning.parts:  # it is only brought up to date when the loop ends
+            self.is_hindered = True
+            raise Unsupported
 
     def _load(self, symbol: Symbol, name: str) -> Expression:
         prologue = self.program.prologue
@@ -123,13 +129,19 @@ class LocalsEmitter(SlotEmitter):
         return self.call(key_set, self.table(symbol))
 
     def interpreted(self, term: Code[Any]) -> Expression:
-        is_in_seq = self._touched is not None
-        if is_in_seq or self.tuning.parts or len(self._written) > _MOST_VARIABLES_TO_FLUSH:
+        if self._touched is not None or len(self._written) > _MOST_VARIABLES_TO_FLUSH:
+            self.is_hindered |= term.form == SPLICED
             raise Unsupported
+        if term.form != SPLICED:
+            self._need_self()
         for symbol in self._written:
-            self.program.line(
-                f"store.put({self.constant(symbol)}, (), {self.variable_read(symbol).text})"
-            )
+            if symbol not in self.tuning.parts:
+                local = self.variable_read(symbol).text
+                self.program.line(f"store.put({self.constant(symbol)}, (), {local})")
+        if term.form == SPLICED:
+            spliced, since = (self.term(arg).text for arg in term.args)
+            self.program.line(f"if step > {since} + {_STEPS_BEFORE_INLINING}: return")
+            return self.named(Expression(f"cx.value({spliced}, {{}})", depth=1))
         taken = "taken" if forms.IMPORT in self.effects.forms and self._is_in_step else "reserve"
         self.program.line(f"cx.reserve = {taken}")  # an AFTER may take from it
         return super().interpreted(term)

@@ -11,22 +11,11 @@ from ..._syntax.forms import form_of
 from ..._syntax.operator import Operator
 from ..._trees.tree import Tree
 from ..._values.atoms import Fresh
-from .analysis import (
-    Branches,
-    Item,
-    added_by,
-    has_plain_target,
-    surely_changes,
-)
+from .analysis import Branches, Item, added_by, has_plain_target, surely_changes
 from .loop_locals import LocalsEmitter
 from .program import Unsupported
 from .rules import Body
-from .slots import (
-    Certain,
-    Drafted,
-    Slot,
-    slot_for,
-)
+from .slots import Certain, Drafted, Slot, slot_for
 from .terms import Expression
 
 _MOST_SLOTS_PER_ARM = 8  # each arm of the last branching repeats the commit of those before it

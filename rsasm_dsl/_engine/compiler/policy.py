@@ -8,7 +8,8 @@ in the rule, and go when the node goes.
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..._syntax.code import Code, Dropped, Piece
@@ -53,6 +54,16 @@ class CompileWhenHot(Interpreter):
             memo.compiled(self, variables)
         else:
             self.interpret(tree, variables)
+
+    def rules(self, trees: Sequence[Tree], variables: Variables) -> None:
+        """A PAR that has just grown is new, but the rules in it have their code."""
+        may_use_code = self.runs_before_fragment != _NEVER
+        for tree in trees:
+            if may_use_code and (compiled := tree._memo.compiled):
+                self.ran_compiled_code = True
+                compiled(self, variables)
+            else:
+                self.rule(tree, variables)
 
     def value(self, term: Dropped, variables: Variables) -> Any:
         if isinstance(term, Code) and term.args:
@@ -237,18 +248,16 @@ def _record(stepper: Running, memo: Any, until: Dropped) -> _Record:
 
 
 def _compile(record: _Record, stepper: Running, until: Dropped) -> None:
-    from .loop import LoopEmitter
+    from .loop import compiled_loop
     from .loop_locals import Goal
 
     invariants = tuple([term for _, term in stepper.invariants])
     goal = Goal(invariants, until, stepper.log is not None, stepper.feed is not None)
     engine: Any = stepper.engine
     store = stepper.store
-    record.loop = _attempt(
-        engine,
-        store.signature,
-        lambda found: LoopEmitter(store, goal, found, record.speculates).loop(),
-    )
+    is_settled = store.self_tree.children[1]._memo.heat >= engine.steps_before_loop
+    emit = partial(compiled_loop, store, goal, speculates=record.speculates, is_settled=is_settled)
+    record.loop = _attempt(engine, store.signature, emit)
     record.compiled_for = store.signature
 
 

@@ -1,262 +1,256 @@
-"""Named parts that a rule overwrites with quotes whose holes take plain constants.
+"""Named parts that a rule overwrites with quotes, or extends by them.
 
-Such a part can only ever hold its present rule or an instance of one of those quotes. So a loop
-compiles them all, keeps "which one, with what constants" in a local, and builds the tree only when
-it ends. Retuning a law or switching between strategies then costs about as much as an assignment.
+Such a part can only ever hold its present rule and instances of those quotes. So a loop compiles
+them all, keeps "which one, with what in its holes" in a local, and builds the tree only when it
+ends. Retuning a law or learning one more test then costs about as much as an assignment.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from enum import Enum
-from operator import itemgetter
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
+from ..._background.shared_operators import RIGHT_EXTEND
 from ..._background.term_operators import EQUAL
 from ..._syntax import forms
 from ..._syntax.checking import check_rule
-from ..._syntax.code import Code, Dropped, Piece, Symbol, make_code, make_symbol
+from ..._syntax.code import Dropped, Symbol, make_code, make_symbol
 from ..._syntax.forms import form_of, wrapped
-from ..._syntax.inference import sort_of
 from ..._syntax.names import part_index
 from ..._syntax.operator import Operator
-from ..._syntax.quoting import fill, hole_term
-from ..._syntax.scope import binding, facts, is_hole, mapped, walk
-from ..._syntax.signature import Signature, signature_of
-from ..._syntax.sorts import ANY, INT, Sort, admits, instance_of, overlaps, union, widened
-from ..._trees.tree import Path, Tree, replace_at, subtree_at, with_children, with_name
-from ..._values import limits
+from ..._syntax.scope import facts, pending_variable, walk
+from ..._syntax.shapes import listed
+from ..._syntax.signature import signature_of
+from ..._syntax.sorts import ANY, INT, sequence_of
+from ..._trees.tree import Tree, replace_at, subtree_at, with_children, with_name
+from ..._values.atoms import Value
 from ..._values.errors import Fault
 from ..._values.sameness import identical
 from ..._values.source import Stamp
 from ..._values.stack import deep
 from .analysis import Analysis
-from .program import Unsupported, Unusual
+from .program import Unsupported
+from .templates import FIRST_HOLE, NUMBER, STEP, Row, Template, field, outline
 
-PartState = tuple[Any, ...]
-"""The variant's number, the step that wrote it, a mark of that write, and the holes' values."""
-
-_FIRST_HOLE = 3
-_PLAIN = (bool, int, float, str, Enum)
-_PLAIN_SORT = union(map(instance_of, _PLAIN))
+_THIS_STEP = make_code("call", (), Operator("step", int, lambda _: INT, python="step"))
 
 
-def _field(state: Symbol, index: int, sort: Sort) -> Code[Any]:
-    operator = Operator(
-        f"field {index}", itemgetter(index), lambda _: sort, python=f"{{}}[{index}]"
-    )
-    return make_code("call", (state,), operator)
+class _Writer(NamedTuple):
+    template: Template
+    rule: Tree
 
 
-_STEP = make_code("call", (), Operator("step", int, lambda _: INT, python="step"))
+class _Part:
+    """Its `state` is a variable of the loop's own, whose first item is 0 until it is written."""
 
+    def __init__(self, name: str, self_tree: Tree) -> None:
+        self.name, self.path = name, part_index(self_tree).path(name)
+        self.present, self.signature = subtree_at(self_tree, self.path), signature_of(self_tree)
+        self.state = make_symbol(f"tuned {name}", 0, default=(0, 0, object()))
+        self.at_start = pending_variable("state")  # a step runs the rule that it began with
+        self.row: Dropped = self.at_start
+        self.writers: list[_Writer] = []
 
-class _Variant:
-    """One assignment of a quote to a part."""
+    def assignment(self, template: Template, rule: Tree) -> Tree:
+        """What stands for a rule that writes an instance of the template."""
+        self.writers.append(_Writer(template, rule))
+        number = len(self.writers)
 
-    def __init__(self, part: _Part, writer: Tree, body: Tree) -> None:
-        self.part, self.writer, self.body = part, writer, body
-        self.number = len(part.variants) + 1
-        self.holes: list[Any] = []
-        self.rule = self._with_holes(body)
-        self._valid_kinds: set[tuple[type, ...]] = set()
-        self.outline: object = None
-        terms = [node for node in walk(body) if isinstance(node, Code)]
-        sorts = [term._key_sort for term in terms if isinstance(term, Symbol)]
-        sorts += [term._sort if isinstance(term, Symbol) else sort_of(term) for term in terms]
-        self._literal_kinds = tuple(
-            {kind for sort in sorts if sort for kind in _literal_kinds(sort)}
+        def written(state: Any, step: int, *values: Value) -> Any:
+            template.check(values)
+            return self._written(state, (number, step, object(), *values))
+
+        operator = Operator(f"tune {number}", written, lambda _: ANY, strict=False)
+        new = make_code("call", (self.state, _THIS_STEP, *template.holes), operator)
+        return forms.UPDATE.of(self.state, (), new)
+
+    def _written(self, state: Any, row: Row) -> Any:
+        raise NotImplementedError
+
+    def dispatch(self, present: Tree) -> Tree:
+        """What stands for the part."""
+        raise NotImplementedError
+
+    def tree(self, state: Any) -> Tree:
+        raise NotImplementedError
+
+    def _by_number(self, otherwise: Tree | None) -> Tree:
+        number, rule = field(self.row, NUMBER, INT), otherwise
+        for index, (template, _) in enumerate(self.writers, 1):
+            test = make_code(EQUAL.form, (number, index), EQUAL)
+            rule = template.rule if rule is None else forms.IF.of(test, template.rule, rule)
+        assert rule is not None
+        return rule
+
+    def _instance(self, row: Row, name: str | None) -> Tree:
+        template, writer = self.writers[row[NUMBER] - 1]
+        return with_name(
+            template.instance(row[FIRST_HOLE:]), name, Stamp(row[STEP], writer._source)
         )
 
-    @deep
-    def _with_holes(self, node: Piece) -> Any:
-        if not facts(node).holes and facts(node).free.isdisjoint(facts(self.body).free):
-            return node
-        if isinstance(node, Code) and (is_hole(node) or node.form == "var"):
-            return self._read_from_state(hole_term(node) if is_hole(node) else node)
-        bound = binding(node)
-        is_quote = isinstance(node, Code) and node.form == "quote"
-        if is_hole(node) or is_quote or (bound and bound[0].value in facts(self.body).free):
-            raise Unsupported
-        for function in _functions(node):
-            if facts(function).holes:  # a hole for a function never takes a plain constant
-                raise Unsupported
-        return mapped(node, self._with_holes)
 
-    def _read_from_state(self, term: Dropped) -> Code[Any]:
-        sort = widened(sort_of(term))
-        if not overlaps(sort, _PLAIN_SORT) or sort.kind == "code":
-            raise Unsupported
-        self.holes.append(term)
-        return _field(self.part.state, _FIRST_HOLE + len(self.holes) - 1, sort)
+class _Overwritten(_Part):
+    """Its state is the row that was written last."""
 
-    def assignment(self) -> Tree:
-        operator = Operator(f"tune {self.number}", self._written, lambda _: ANY, strict=False)
-        new = make_code("call", (self.part.state, _STEP, *self.holes), operator)
-        return forms.UPDATE.of(self.part.state, (), new)
+    def __init__(self, name: str, self_tree: Tree) -> None:
+        super().__init__(name, self_tree)
+        self._present_outline = outline(self.present)
 
-    def instance(self, values: tuple[Any, ...]) -> Tree:
-        """What the quote evaluates to."""
-        by_term = {id(term): value for term, value in zip(self.holes, values, strict=True)}
-        variables = {t.value: by_term[id(t)] for t in self.holes if getattr(t, "form", "") == "var"}
-        return with_name(fill(self.body, variables, lambda term: by_term[id(term)]), self.part.name)
-
-    def _written(self, current: PartState, step: int, *values: Any) -> PartState:
-        if tuple(map(type, values)) not in self._valid_kinds:
-            self._validate(values)
+    def _written(self, state: Row, row: Row) -> Row:
         # As in the collapse, a rule that equals the old one leaves that in place.
-        if current[0] == self.number:
-            is_same = _are_identical(current[_FIRST_HOLE:], values)
+        if state[NUMBER] == row[NUMBER]:
+            is_same = _are_identical(state[FIRST_HOLE:], row[FIRST_HOLE:])
         else:
-            is_alike = self.part.outline(current) == self.outline
-            is_same = is_alike and self.part.tree(current) == self.instance(values)
-        return current if is_same else (self.number, step, object(), *values)
+            old, new = self._outline(state), self._outline(row)
+            is_same = (old is None or new is None or old == new) and self.tree(state) == self.tree(
+                row
+            )
+        return state if is_same else row
 
-    def _validate(self, values: tuple[Any, ...]) -> None:
-        """Check one instance, to know the verdict on all with constants of the same classes."""
-        kinds = tuple(map(type, values))
-        are_plain = all(isinstance(value, _PLAIN) for value in values)
-        if not are_plain or not all(map(admits, [sort_of(hole) for hole in self.holes], values)):
-            raise Unusual
-        rule = self.instance(values)
-        check_rule(rule, self.part.signature)
-        if len(self.part.path) + facts(rule).height > limits.NESTING:
-            raise Unusual
-        self.outline = _outline(rule)
-        # Beside a Literal or a OneOf, the verdict depends on the very values.
-        if not any(issubclass(kind, self._literal_kinds) for kind in kinds):
-            self._valid_kinds.add(kinds)
+    def _outline(self, row: Row) -> object:
+        number = row[NUMBER]
+        return self.writers[number - 1].template.outline if number else self._present_outline
+
+    def dispatch(self, present: Tree) -> Tree:
+        return _warmed(self._by_number(present))
+
+    def tree(self, state: Row) -> Tree:
+        return self._instance(state, self.name) if state[NUMBER] else self.present
 
 
-def _functions(node: Piece) -> Sequence[Any]:
-    if isinstance(node, Tree):
-        return [node.value] * (node.label == "func")
-    return node.args[:1] if node.form in ("read", "keys", "invoke") else ()
-
-
-def _are_identical(old: tuple[Any, ...], new: tuple[Any, ...]) -> bool:
+def _are_identical(old: Row, new: Row) -> bool:
     for a, b in zip(old, new, strict=True):
         if a != b and a == a:
             return False
     return identical(old, new)
 
 
-def _literal_kinds(sort: Sort) -> list[type]:
-    if sort.kind in ("class", "literal"):
-        # `==` against a Literal is checked by value, whatever the class of a number or a string.
-        kinds = [sort.parts[0]] * (sort.kind == "literal")
-        alike = [bases for bases in ((int, float), (str,)) for k in kinds if issubclass(k, bases)]
-        return kinds + [base for bases in alike for base in bases]
-    if sort.kind == "among":
-        return [object]
-    return [kind for part in sort.parts for kind in _literal_kinds(part)]
+class _Extended(_Part):
+    """Its state is how many rows were added, a mark, and a list that starts with those rows."""
 
+    def __init__(self, name: str, self_tree: Tree) -> None:
+        super().__init__(name, self_tree)
+        self.row = pending_variable("row")
 
-def _outline(rule: Tree) -> object:
-    """Equal for equal rules, and for all instances of one quote."""
-    nodes = walk(rule)
-    return frozenset(n.label if isinstance(n, Tree) else getattr(n, "name", n.form) for n in nodes)
-
-
-class _Part:
-    def __init__(self, name: str, path: Path, present: Tree, signature: Signature) -> None:
-        self.name, self.path, self.present, self.signature = name, path, present, signature
-        self.state = make_symbol(f"tuned {name}", 0, default=(0, 0, object()))
-        self.variants: list[_Variant] = []
-        self._present_outline = _outline(present)
-
-    def outline(self, state: PartState) -> object:
-        return self.variants[state[0] - 1].outline if state[0] else self._present_outline
-
-    def tree(self, state: PartState) -> Tree:
-        return (
-            self.variants[state[0] - 1].instance(state[_FIRST_HOLE:]) if state[0] else self.present
-        )
+    def _written(self, state: Any, row: Row) -> Any:
+        count, _, rows = state
+        rows = rows if count else []
+        rows[count:] = (row,)
+        return count + 1, object(), rows
 
     def dispatch(self, present: Tree) -> Tree:
-        number, rule = _field(self.state, 0, INT), present
-        for variant in self.variants:
-            test = make_code(EQUAL.form, (number, variant.number), EQUAL)
-            rule = forms.IF.of(test, variant.rule, rule)
-        for node in walk(rule):
-            node._memo.heat += 1  # they have not run in this form, but are not cold
-        return rule
+        rows = make_code("call", (self.at_start,), _ROWS)
+        added = _warmed(forms.FORALL.of(self.row, rows, True, self._by_number(None)))
+        return _over(forms.PAR.of(present, added))
+
+    def tree(self, state: Any) -> Tree:
+        added = [self._instance(row, None) for row in _rows(state)]
+        return RIGHT_EXTEND.function(self.present, *added)  # type: ignore[no-any-return]
+
+
+def _rows(state: Any) -> tuple[Row, ...]:
+    return tuple(state[2][: state[0]]) if state[0] else ()
+
+
+_ROWS = Operator("rows", _rows, lambda _: sequence_of(ANY))
+
+
+def _warmed(rule: Tree) -> Tree:
+    for node in walk(rule):
+        node._memo.heat += 1  # they have not run in this form, but are not cold
+    return rule
+
+
+def _over(rule: Tree) -> Tree:
+    """For a node that was put above others, which stay as hot or as cold as they were."""
+    for node in rule, *rule.children:
+        node._memo.heat += 1
+    return rule
 
 
 class Tuning:
     """The rule with its tuned parts turned into branches on variables of their own."""
 
     def __init__(self, self_tree: Tree, analysis: Analysis, *, enabled: bool) -> None:
-        self.rule = self_tree.children[1]
-        self.parts: dict[Symbol, _Part] = {}
-        self._analysis = analysis
+        self.rule, self._self_tree, self._analysis = self_tree.children[1], self_tree, analysis
         self._by_name: dict[str, _Part] = {}
-        self._writers: dict[int, _Variant] = {}
+        self._assignments: dict[int, Tree] = {}  # by the rules that they stand for
         if enabled and facts(self.rule).names:
-            self._find_writers(self.rule, self_tree)
-            self._by_name = {name: part for name, part in self._by_name.items() if part.variants}
-            self.parts = {part.state: part for part in self._by_name.values()}
+            self._find_writers(self.rule, frozenset())
+        self.parts: dict[Symbol, _Part] = {part.state: part for part in self._by_name.values()}
         if self.parts:
-            self.rule = wrapped(self._translated(self.rule, True))
+            rule = self._translated(self.rule, frozenset())
+            for part in self.parts.values():
+                rule = _over(forms.LET.of(part.at_start, part.state, rule))
+            self.rule = _over(wrapped(rule))
 
-    def _nested_rules(self, tree: Tree) -> list[int]:
-        return [] if self._analysis.is_cold(tree) else list(form_of(tree).rule_positions(tree))
+    def _nested_rules(self, tree: Tree) -> Iterator[int]:
+        return iter(() if self._analysis.is_cold(tree) else form_of(tree).rule_positions(tree))
 
     @deep
-    def _find_writers(self, tree: Tree, self_tree: Tree) -> None:
-        if form_of(tree) is forms.UPDATE and id(tree) not in self._writers:
+    def _find_writers(self, tree: Tree, around: frozenset[forms.Form]) -> None:
+        if _may_write(tree, around) and id(tree) not in self._assignments:
             try:
-                self._add_writer(tree, self_tree)
+                self._add_writer(tree)
             except (Fault, Unsupported):
                 return
-        elif "rounds" not in form_of(tree).traits:  # there, a later part would see the write
-            for index in self._nested_rules(tree):
-                self._find_writers(tree.children[index], self_tree)
+        for index in self._nested_rules(tree):
+            self._find_writers(tree.children[index], around | {form_of(tree)})
 
-    def _add_writer(self, update: Tree, self_tree: Tree) -> None:
-        location, value = update.children[0].value, update.children[2].value
-        if location.form != "part" or type(location.args[0]) is not str:
+    def _add_writer(self, update: Tree) -> None:
+        location, last = update.children[0].value, update.children[-1]
+        kind = _Overwritten if form_of(update) is forms.UPDATE else _Extended
+        values = (last.value,) if kind is _Overwritten else listed(last)
+        if location.form != "part" or type(location.args[0]) is not str or len(values) != 1:
             raise Unsupported
-        (name,), form = location.args, getattr(value, "form", "")
+        (name,), (value,), form = location.args, values, getattr(values[0], "form", "")
         body = value.args[0] if form == "quote" else value.value if form == "const" else None
-        path = part_index(self_tree).path(name)
-        present = subtree_at(self_tree, path)
-        if not isinstance(body, Tree) or facts(body).names or facts(present).names:
+        if not isinstance(body, Tree) or facts(body).names:
             raise Unsupported
-        if form_of(present) in (forms.NO_FORM, forms.WRAPPER):
+        part = self._by_name.get(name) or kind(name, self._self_tree)
+        if not isinstance(part, kind) or facts(part.present).names:
+            raise Unsupported
+        if form_of(part.present) in (forms.NO_FORM, forms.WRAPPER):
             raise Unsupported
         if form == "const":  # not a template, and not yet checked
-            check_rule(body, signature_of(self_tree))
+            check_rule(body, part.signature)
             if facts(body).holes:
                 raise Unsupported
-        part = self._by_name.get(name) or _Part(name, path, present, signature_of(self_tree))
-        variant = _Variant(part, update, body)
-        part.variants.append(variant)
-        self._by_name[name], self._writers[id(update)] = part, variant
+        template = Template(body, part.row, part.signature, len(part.path))
+        # Terms that add up are better compiled one by one, which the general way does.
+        if kind is _Extended and (
+            form_of(part.present) is not forms.PAR or body.name is not None or template.splices
+        ):
+            raise Unsupported
+        self._by_name[name], self._assignments[id(update)] = part, part.assignment(template, update)
 
     @deep
-    def _translated(self, tree: Tree, may_write: bool) -> Tree:
+    def _translated(self, tree: Tree, around: frozenset[forms.Form]) -> Tree:
         new = tree
-        if may_write and id(tree) in self._writers:
-            new = self._writers[id(tree)].assignment()
-        elif nested := self._nested_rules(tree):
-            children = list(tree.children)
+        if id(tree) in self._assignments and _may_write(tree, around):
+            new = self._assignments[id(tree)]
+        elif nested := list(self._nested_rules(tree)):
+            children, inside = list(tree.children), around | {form_of(tree)}
             for index in nested:
-                inside = may_write and "rounds" not in form_of(tree).traits
                 children[index] = self._translated(children[index], inside)
             new = with_children(tree, tuple(children))
             new._memo.heat = tree._memo.heat
         part = self._by_name.get(tree.name or "")
         return new if part is None else part.dispatch(new)
 
-    def rewritten(self, self_tree: Tree, states: Mapping[Symbol, PartState]) -> Tree:
-        """SELF with the last write of each part made for real."""
+    def rewritten(self, self_tree: Tree, states: Mapping[Symbol, Any]) -> Tree:
+        """SELF with the writes of each part made for real."""
         names = part_index(self_tree)
         for symbol, part in self.parts.items():
-            state = states.get(symbol, (0,))
-            if state[0]:
-                stamp = Stamp(state[1], part.variants[state[0] - 1].writer._source)
-                rule = with_name(part.tree(state), part.name, stamp)
-                self_tree = replace_at(self_tree, part.path, rule)
+            if symbol in states and states[symbol][0]:
+                self_tree = replace_at(self_tree, part.path, part.tree(states[symbol]))
         self_tree._memo.parts = names
         return self_tree
+
+
+def _may_write(tree: Tree, around: frozenset[forms.Form]) -> bool:
+    """A WHILE counts what it adds to SELF, and a SEQ may put back what it has overwritten."""
+    if form_of(tree) is forms.UPDATE:
+        return around.isdisjoint((forms.SEQ, forms.WHILE))
+    is_extension = form_of(tree) is forms.PARTIAL and tree.children[1].value is RIGHT_EXTEND
+    return is_extension and forms.WHILE not in around

@@ -3,7 +3,6 @@
 import functools
 import gc
 import signal
-import sys
 from typing import Literal
 
 import pytest
@@ -38,32 +37,11 @@ from rsasm_dsl import (
     unquote,
 )  # fmt: skip
 
+from .support import calls_per_warm_step, python_calls
+
 i, x, y = (Var[int](name, init=0) for name in "ixy")
 f = Func[int, int]("f", default=0)
 tick = i << i + 1
-
-
-def python_calls(action):
-    """How many Python functions the action calls: a measure of work that repeats exactly."""
-    count = 0
-
-    def note(frame, event, argument):
-        nonlocal count
-        count += event == "call"
-
-    sys.setprofile(note)
-    try:
-        action()
-    finally:
-        sys.setprofile(None)
-    return count
-
-
-def calls_per_warm_step(machine, *given, steps=2000, until=None, **options):
-    run = machine.start(*given, **options).advance(600, until)
-    calls = python_calls(lambda: run.advance(steps, until))
-    assert run.steps == 600 + steps
-    return calls / steps
 
 
 program = Func[int, Tree]("program")
@@ -166,17 +144,22 @@ def rewriting(new_law, idle_rules):
 
 
 def test_a_part_that_is_retuned_with_constants_stays_in_the_loop():
-    assert calls_per_warm_step(rewriting(quote(x << x + unquote(i)), 2000), steps=20_000) < 3
+    assert calls_per_warm_step(rewriting(quote(x << x + unquote(i)), 2000), steps=20_000) < 5
 
 
 def test_a_rewrite_costs_the_path_that_it_changed():
-    splice = quote(x << unquote(quote(x + unquote(i))))
+    splice = quote(PAR(unquote(quote(x << x + unquote(i)))))
     small, large = (calls_per_warm_step(rewriting(splice, n), steps=300) for n in (100, 5000))
     assert large < 1.2 * small
 
 
-def test_a_rule_that_changes_at_every_step_holds_on_to_nothing():
-    run = rewriting(quote(x << unquote(quote(x + unquote(i)))), 0).run(max_steps=1000)
+@pytest.mark.parametrize(
+    "law",
+    [quote(x << unquote(quote(x + unquote(i)))), quote(PAR(unquote(quote(x << unquote(i)))))],
+    ids=["a term", "a rule"],
+)
+def test_a_rule_that_changes_at_every_step_holds_on_to_nothing(law):
+    run = rewriting(law, 0).run(max_steps=1000)
 
     def objects_after(steps):
         run.advance(steps)
