@@ -15,7 +15,7 @@ from .._engine.updates import Change
 from .._syntax.code import Symbol
 from .._trees.tree import Tree
 from .._values.atoms import Value
-from .._values.sameness import Key, same
+from .._values.sameness import ATOMS, Key, same
 from .blueprint import input_rule
 
 Entry = tuple[Symbol, Key, Value]
@@ -54,7 +54,7 @@ class PlainInputs:
             if self._declared.get(symbol.name) is not symbol and not self._admit(symbol, store):
                 return None
             old = store.tables[symbol.name].get(key, symbol._default)
-            if old is not value and not same(old, value):
+            if type(old) is type(value) in ATOMS or not same(old, value):
                 store.write(symbol, key, value)
             return ((symbol, key, old),)
         entries: list[Entry] = []

@@ -294,12 +294,47 @@ def stored_rules_by_hand(steps=100_000):
 
 
 def splice_machine(idle_rules=0):
-    """Like retune, but a term is spliced in, so a new tree is built and checked at each step."""
+    """Like retune, but a term is spliced in."""
     return rewriting_machine(quote(x << unquote(quote(x + unquote(i + 1)))), idle_rules)
 
 
 def splice(steps=20_000):
     return splice_machine().run(max_steps=steps)[x]
+
+
+def rebuild_machine(idle_rules=0):
+    """Like retune, but a rule is spliced in, so a new tree is built and checked at each step."""
+    return rewriting_machine(quote(PAR(unquote(quote(x << x + unquote(i + 1))))), idle_rules)
+
+
+def rebuild(steps=20_000):
+    return rebuild_machine().run(max_steps=steps)[x]
+
+
+def growing(below=5_000, record=False):
+    """A sieve that adds a test to its own rule for each prime. Gives how many tests have run."""
+    is_prime, tests = Var[bool]("is_prime"), Var[int]("tests", init=0)
+    test = quote(IF(i % unquote(i) == 0).THEN(is_prime << False))
+    learn = IF(is_prime).THEN(SELF.part("sieve") << op.right_extend(test), tests << tests + 1)
+    step = SEQ(is_prime << True, PAR().named("sieve"), learn)
+    machine = Machine(IF(i < below).THEN(step, i << i + 1, x << x + tests))
+    return machine.run(i << 2, record=record)[x]
+
+
+def recorded_growing():
+    return growing(record=True)
+
+
+def growing_by_hand(below=5_000):
+    tests, ran = [], 0
+    for i in range(2, below):
+        is_prime, ran = True, ran + len(tests)
+        for divides in tests:
+            if divides(i):
+                is_prime = False
+        if is_prime:
+            tests.append(eval(f"lambda i: i % {i} == 0"))
+    return ran
 
 
 def take_apart(rules):

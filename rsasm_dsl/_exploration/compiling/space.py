@@ -38,7 +38,7 @@ class _Record:
 
 
 class CompilingSpace(Space):
-    ways_before_compiling = 24
+    ways_before_compiling = 12
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
