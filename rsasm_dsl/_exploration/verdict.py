@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, final
 
@@ -145,7 +144,9 @@ def _actions_named(search: Search, names: Sequence[str]) -> int:
     unseen = set(names) - {action.name for action in actions}
     known = _names_of_rules(search) if unseen else set()
     for name in sorted(unseen - known):
-        close = difflib.get_close_matches(name, sorted(known), 1)
+        from difflib import get_close_matches  # late, since it slows the package's import
+
+        close = get_close_matches(name, sorted(known), 1)
         others = f"the names are {shorten(', '.join(map(show, sorted(known))))}"
         raise Fault(
             f"no rule is named {show(name)}",
