@@ -125,9 +125,10 @@ class Run(Readers):
         finally:
             stepper.is_busy = False
 
+    @public
     def step(self, *inputs: Rules) -> Step:
         """Take one step. `inputs` are rules that set monitored functions before it."""
-        stepper = self._stepper  # no frame of `public` here, which would add a tenth to the time
+        stepper = self._stepper
         store = stepper.store
         if (
             stepper.is_busy
@@ -153,12 +154,10 @@ class Run(Readers):
             rules = list(flattened(inputs))  # the user may change a list
         return Step(stepper.steps, (outcome, rules, before, store.tables["self"][()]), None)
 
-    @public
     def _any_step(self, inputs: Sequence[Rules]) -> Step:
         fed = input_rule(inputs) if inputs else None
         return self._step(self._stepping(lambda: self._stepper.step(fed)))
 
-    @public
     def _verify(self) -> None:
         self._stepping(self._stepper.verify, verifies=False)
 
