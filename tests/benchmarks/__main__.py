@@ -81,6 +81,16 @@ def growth_per_test(growth):
     return growth(w.growing, 5_000, 18_000)
 
 
+def storing_time(way):
+    before, after = saving.costs(way, lambda work: median_times(work)[0])
+    return after / before, f"{after:.3f} s / {before:.3f} s"
+
+
+def storing_memory(way):
+    before, after = saving.costs(way, peak_memory)
+    return after / before, f"{after / 1000:,.0f} kB / {before / 1000:,.0f} kB"
+
+
 def in_time_and_memory(name, measure):
     return [
         (f"growth: {name}, time", partial(measure, time_growth), 15, None),
@@ -141,11 +151,8 @@ MEASUREMENTS = [
     *in_time_and_memory("worklist", at_sizes(o.worklist, 10_000, 100_000)),
     *in_time_and_memory("growing", growth_per_test),
     *in_time_and_memory("check", check_growth),
-    *[
-        row
-        for way in saving.WAYS
-        for row in in_time_and_memory(way.__name__, partial(saving.storing_growth, way))
-    ],
+    *[(f"growth: {f.__name__}, time", partial(storing_time, f), 15, None) for f in saving.WAYS],
+    *[(f"growth: {f.__name__}, memory", partial(storing_memory, f), 15, None) for f in saving.WAYS],
 ]
 
 

@@ -36,8 +36,8 @@ def unpickling(machine, run, path):
 WAYS = save, load, pickling, unpickling
 
 
-def storing_growth(way, growth):
-    """`time_growth` or `memory_growth` of one way alone: the runs are built beforehand."""
+def costs(way, measure):
+    """One for each size. Only one run is alive, since the collector's work depends on all."""
     with tempfile.TemporaryDirectory() as folder:
-        works = {size: way(*wide_par(size), os.path.join(folder, f"{size}.json")) for size in SIZES}
-        return growth(lambda size: works[size](), *SIZES)
+        path = os.path.join(folder, "run.json")
+        return [measure(way(*wide_par(size), path)) for size in SIZES]

@@ -1,16 +1,18 @@
-"""A long run: `python -m tests.differential COUNT [FIRST_SEED]`. It needs a POSIX system."""
+"""A long run: `python -m tests.differential COUNT [FIRST_SEED [CHECK ...]]`, on a POSIX system."""
 
 import collections
 import signal
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from tqdm import tqdm
 
-from .comparison import compare
+from .comparison import compare, compare_hot_paths
 from .properties import PROPERTIES
 
 CPU_SECONDS = 4
+CHECKS = {check.__name__: check for check in (compare, compare_hot_paths, *PROPERTIES)}
 
 
 class TooSlow(BaseException):
@@ -21,10 +23,10 @@ def give_up(*_):
     raise TooSlow
 
 
-def check_unless_too_slow(seed):
+def check_unless_too_slow(checks, seed):
     signal.signal(signal.SIGVTALRM, give_up)
     outcomes = collections.Counter()
-    for check in compare, *PROPERTIES:
+    for check in checks:
         try:
             signal.setitimer(signal.ITIMER_VIRTUAL, CPU_SECONDS, 1)
             outcomes += check(seed)
@@ -40,9 +42,11 @@ def check_unless_too_slow(seed):
 
 if __name__ == "__main__":
     count, first = int(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 0
+    checks = [CHECKS[name] for name in sys.argv[3:] or CHECKS]
+    each = partial(check_unless_too_slow, checks)
     outcomes = collections.Counter()
     with ProcessPoolExecutor() as pool:
-        results = pool.map(check_unless_too_slow, range(first, first + count), chunksize=50)
+        results = pool.map(each, range(first, first + count), chunksize=50)
         for outcome in tqdm(results, total=count, unit="machine", mininterval=30):
             outcomes.update(outcome)
     print(dict(sorted(outcomes.items())))
