@@ -59,6 +59,13 @@ def browser(session):
 
 
 @nox.session
+def notebook(session):
+    """Run the example notebook in a Jupyter kernel, and look at it in headless Chromium."""
+    session.install("-e", ".[browser,test]", "ipykernel", "nbclient", "nbconvert")
+    session.run("pytest", "tests/views/notebook", *session.posargs)
+
+
+@nox.session
 def exports(session):
     """Compile the LaTeX and render the DOT; needs pdflatex, pdftotext and dot on the PATH."""
     session.install("-e", ".[test]")

@@ -13,6 +13,7 @@ from .._engine.transition import checked_term
 from .._runtime.blueprint import input_rule
 from .._runtime.machine import Declaration, Machine, blueprint_of, expect_own_state
 from .._runtime.readers import store_of
+from .._runtime.stale import warn_if_stale
 from .._runtime.state import State
 from .._syntax.code import Dropped, Symbol
 from .._syntax.inference import expect_guard
@@ -38,6 +39,7 @@ def setting_of(
         )
     alternatives = [input_rule([alternative]) for alternative in limited(inputs, "list of inputs")]
     blueprint, rule = blueprint_of(machine), input_rule(given)
+    warn_if_stale(blueprint)
     setting = Setting(blueprint, rule, alternatives)
     if start is not None:
         if not isinstance(start, State):

@@ -93,13 +93,19 @@ class Coverage:
         return traces[::-1]
 
     def __repr__(self) -> str:
-        missed = self._missed
-        lines = [f"{plural(len(missed), 'rule')} never ran" if missed else "every rule ran"]
-        lines[0] += ", in a search that is incomplete" * (self._is_partial and bool(missed))
-        for site in missed:
-            where = "an unknown line" if site.source is None else site.source.brief()
-            lines.append(f"  {where}: {rule_summary(site.rule)}")
-        return "\n".join(lines)
+        headline, missed = missed_rules(self)
+        return "\n  ".join([headline, *[f"{line}: {rule}" for line, rule in missed]])
+
+
+def missed_rules(found: Coverage) -> tuple[str, list[tuple[str, str]]]:
+    """A headline, and the line and the text of each rule that never ran."""
+    missed = found._missed
+    headline = f"{plural(len(missed), 'rule')} never ran" if missed else "every rule ran"
+    headline += ", in a search that is incomplete" * (found._is_partial and bool(missed))
+    lines = ["an unknown line" if site.source is None else site.source.brief() for site in missed]
+    return headline, [
+        (line, rule_summary(site.rule)) for line, site in zip(lines, missed, strict=True)
+    ]
 
 
 @public

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import random
 from array import array
 from collections.abc import Collection, Iterable
 from itertools import compress
@@ -98,7 +97,9 @@ class Packer:
         for symbol in left_out:
             self._first.tables.pop(symbol.name, None)
         self.columns = [Column(RESERVE, _RESERVE, (), first.reserve)]
-        self._random = random.Random(0)
+        from random import Random  # late, since it slows the package's import
+
+        self._random = Random(0)
         self._weights = [self._random.getrandbits(_WEIGHT_BITS)]
         self._by_location: dict[tuple[str, Key], Column] = {}
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -53,7 +52,9 @@ class RandomRun:
         seed, self._max_steps = plan.seed * _RUNS_PER_SEED + number, plan.max_steps
         store = machine.initial_store(given, Choices(seed))
         self.stepper = Stepper(store, 0, machine.invariants, Choices(seed), False, "auto")
-        self._free, self._random = FreeInputs(free), random.Random(str(seed))
+        from random import Random  # late, since it slows the package's import
+
+        self._free, self._random = FreeInputs(free), Random(str(seed))
         if records:
             self.stepper.log, self.stepper.engine = Log(), ActionWatcher
             self.stepper.loops = None

@@ -38,6 +38,7 @@ from .blueprint import Blueprint, input_rule
 from .readers import store_of
 from .run import Environment, Run
 from .snapshot import Snapshot
+from .stale import warn_if_stale
 from .starting import first_store
 from .state import Position, State, position_of
 
@@ -151,6 +152,7 @@ class Machine:
 
     def _started(self, given: Any, seed: int, on_clash: OnClash, record: bool, engine: str) -> Run:
         machine, position = self._blueprint, Position(0, whole_seed(seed), stutters(on_clash))
+        warn_if_stale(machine)
         store = first_store(machine, given, choices_for(position.seed))
         run = Run(Snapshot(machine, store, position), record, engine)
         return run.advance(0) if machine.invariants else run

@@ -12,18 +12,17 @@ from .._dsl.rules import Rule, rule_of
 from .._dsl.terms import Term
 from .._engine.store import Store, location_text
 from .._engine.transition import checked_term, evaluate
-from .._syntax.code import SELF_SYMBOL, Symbol, constant
+from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.inference import SYMBOL
-from .._syntax.shapes import has_shape, unwrapped
+from .._syntax.shapes import unwrapped
 from .._syntax.signature import Signature, entry_symbol
-from .._trees.tree import Tree
 from .._values.atoms import Undef, Value, undef
 from .._values.containers import as_dict
 from .._values.entry import cut_our_tail, public
 from .._values.errors import EvaluationError, Fault, RsasmError, build_error
 from .._values.order import in_order
 from .._values.sameness import value_of
-from .._values.text import brief, show
+from .._values.text import StateText, brief, show
 
 T = TypeVar("T")
 K = TypeVar("K")
@@ -153,13 +152,8 @@ def state_lines(store: Store) -> list[str]:
     return [f"{location_text(s, key)} = {value_text(v)}" for s, key, v in locations_of(store)]
 
 
-def as_stored_rule(value: Any) -> Any:
-    """For printing: a stored rule reads as it does inside a rule, and not as a tree."""
-    return constant(value) if isinstance(value, Tree) and has_shape(value) else value
-
-
 def value_text(value: Any) -> str:
-    return show(as_stored_rule(value))
+    return show(value, StateText)
 
 
 def entries(store: Store, symbol: Symbol) -> list[tuple[Any, Any]]:

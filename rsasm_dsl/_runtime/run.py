@@ -42,7 +42,10 @@ Environment: TypeAlias = "Iterable[Rules] | Callable[[State], Rules]"
 class Run(Readers):
     """A machine's current state, and the means to step on. `Machine.start` makes one.
 
-    After any error, and after Ctrl-C, it is in a whole state and can go on.
+    `run[term]` is the value of a term, and an `EvaluationError` if that is `undef`.
+
+    After any error, and after Ctrl-C, it is in a whole state. A step that failed fails again,
+    unless it gets other inputs or an `edit` comes first.
     """
 
     def __init__(self, _start: Snapshot, _record: bool, _engine: str) -> None:

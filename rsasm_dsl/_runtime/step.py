@@ -23,7 +23,6 @@ from .._values.source import Source
 from .._values.text import shorten
 from .history import History, Settled
 from .plain_inputs import Entry, changes_of
-from .readers import as_stored_rule
 from .state import State
 
 _WIDEST_VALUE = 160
@@ -86,7 +85,7 @@ class Update:
 
     def __repr__(self) -> str:
         lines = where(self._change.updates)
-        return f"step {self._step}: {_headline(self._change)}{lines and f'  ({lines})'}"
+        return f"step {self._step}: {headline(self._change)}{lines and f'  ({lines})'}"
 
 
 @final
@@ -173,7 +172,7 @@ def step_lines(step: Step) -> Iterator[str]:
 
 def change_lines(changes: Sequence[Change], prefix: str = "") -> Iterator[str]:
     for change in changes:
-        yield f"{prefix + _headline(change):<38}  {where(change.updates)}".rstrip()
+        yield f"{prefix + headline(change):<38}  {where(change.updates)}".rstrip()
         yield from (f"  {line}" for line in _diff(change))
 
 
@@ -183,10 +182,10 @@ def actions_text(remarks: Remarks) -> str:
     return f"takes {', '.join(shown)}" if actions else ""
 
 
-def _headline(change: Change) -> str:
+def headline(change: Change) -> str:
     if change.symbol is SELF_SYMBOL:
         return "self is rewritten" if change.differs else "self is written, unchanged"
-    value, group = excerpt(as_stored_rule(change.new), _WIDEST_VALUE), change.updates
+    value, group = excerpt(change.new, _WIDEST_VALUE), change.updates
     if len(value) >= _WIDEST_VALUE and all(update.path or update.operator for update in group):
         # What was inserted or replaced says more than the start of a long value.
         texts = [update_text(update, change.old) for update in group[:3]]

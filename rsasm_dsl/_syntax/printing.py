@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._trees.tree import Tree
 from .._values.atoms import Value
 from .._values.stack import deep
-from .._values.text import shorten, show, write_by_class
+from .._values.text import StateText, shorten, show, write_by_class
 from .code import QUANTIFIERS, Code, Dropped, Piece, Symbol
 from .forms import FORMS, LAMBDA, Child, form_of
 from .inference import may_have_sort
@@ -80,6 +81,22 @@ def _write_term(code: Code[Any], out: list[str]) -> None:
         out.append(code.name if code.name.isprintable() else show(code.name))
     else:
         out.append(term_text(code))
+
+
+_write_as_tree = write_by_class.dispatch(Tree)
+
+
+@write_by_class.register(Tree)
+def _write_tree(tree: Tree, out: list[str]) -> None:
+    largest = out.largest_rule if isinstance(out, StateText) else 0
+    if not isinstance(out, StateText) or not largest:
+        _write_as_tree(tree, out)
+    elif has_shape(tree) and (largest == math.inf or facts(tree).size <= largest):
+        out.append(f"drop({_on_one_line(rule_lines(tree))})")
+    else:
+        out.largest_rule = 0  # its subtrees are trees too
+        _write_as_tree(tree, out)
+        out.largest_rule = largest
 
 
 def _on_one_line(lines: list[Line]) -> str:

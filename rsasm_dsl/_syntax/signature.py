@@ -14,6 +14,7 @@ from .._values.errors import Fault
 from .._values.freezing import SCALARS
 from .._values.records import all_fields
 from .._values.sameness import value_of
+from .._values.source import cell_name
 from .._values.text import brief, show
 from .code import Code, Symbol, make_symbol
 from .namesakes import about
@@ -94,6 +95,10 @@ def two_declarations(first: Symbol, second: Symbol) -> Fault:
         f"    {_where_declared(first)}\n    {_where_declared(second)}",
         "declare it once and use that object everywhere, or give one of them another name",
     )
+    if any(symbol._source and cell_name(symbol._source.file) for symbol in (first, second)):
+        fault.remedy += (
+            ". If you re-ran the cell that declares it, re-run the cells that use it too"
+        )
     return about_symbols(fault, first, second)
 
 

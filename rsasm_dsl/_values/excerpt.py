@@ -10,15 +10,15 @@ from typing import Any
 from .atoms import Value
 from .containers import frozen_map, frozen_set
 from .order import in_order
-from .text import plural, shorten, write
+from .text import StateText, plural, shorten, write
 
 
 class _Full(Exception):
     pass
 
 
-class _Limited(list[str]):
-    room = 0
+class _Limited(StateText):
+    room, largest_rule = 0, 2_000
 
     def append(self, text: str) -> None:
         super().append(text)

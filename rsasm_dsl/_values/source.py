@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 from types import FrameType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
@@ -18,11 +18,27 @@ class Source(NamedTuple):
     line: int
 
     def __str__(self) -> str:
-        return f"{self.file}:{self.line}"
+        return self._in_a_cell() or f"{self.file}:{self.line}"
 
     def brief(self) -> str:
         """The position without its folders."""
-        return f"{os.path.basename(self.file)}:{self.line}"
+        return self._in_a_cell() or f"{os.path.basename(self.file)}:{self.line}"
+
+    def _in_a_cell(self) -> str | None:
+        cell = cell_name(self.file)
+        return cell and f"{cell}, line {self.line}"
+
+
+def ipython() -> Any:
+    """The shell of the notebook that this runs in, or `None`. It never imports IPython."""
+    module = sys.modules.get("IPython")
+    return module and getattr(module, "get_ipython", lambda: None)()
+
+
+def cell_name(file: str) -> str | None:
+    """Such as `Cell In[8]`, for the made-up file of a notebook's cell."""
+    naming = getattr(getattr(ipython(), "compile", None), "format_code_name", None)
+    return " ".join(naming(file) or ()) or None if naming else None
 
 
 class Stamp(NamedTuple):

@@ -38,6 +38,7 @@ class Memo:
     location: Any = None
     locations: Any = None
     initial: Any = None
+    cell: int | None = None
     heat = 0
     compiled: Any = None
     loops: Any = None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import math
 from collections.abc import Mapping
 from enum import Enum
 from numbers import Rational
@@ -65,8 +66,14 @@ def _write_labelled(
     out.append(closing)
 
 
-def show(value: object) -> str:
-    out: list[str] = []
+class StateText(list[str]):
+    """An `out` for what a location holds, in which a stored rule reads as a rule."""
+
+    largest_rule = math.inf  # nodes
+
+
+def show(value: object, kind: type[list[str]] = list) -> str:
+    out = kind()
     write(value, out)
     return "".join(out)
 

@@ -7,17 +7,24 @@ from collections import deque
 from html import escape
 from itertools import islice
 
-from .._dsl.rules import Rule, tree_of
+from .._dsl.rules import Rule, rule_of, tree_of
 from .._engine.store import location_text
+from .._exploration.coverage import Coverage, missed_rules
+from .._exploration.exploration import Exploration
+from .._exploration.simulation import Simulation
+from .._exploration.verdict import Verdict, remarks_on
+from .._runtime.machine import Machine, blueprint_of
 from .._runtime.readers import Readers, locations_of, store_of
 from .._runtime.run import Run
 from .._runtime.state import State
-from .._runtime.step import Step, step_lines
-from .._runtime.trace import Trace
+from .._runtime.step import actions_text, step_lines
+from .._runtime.trace import Trace, closing_lines, recording_of
+from .._syntax.code import SELF_SYMBOL
 from .._syntax.printing import Line, rule_lines
+from .._syntax.signature import declaration_text
 from .._trees.tree import Tree
 from .._values.excerpt import excerpt
-from .._values.text import plural, shorten
+from .._values.text import brief, plural, shorten
 from .graphviz import leaf_text, title
 from .outline import runs
 
@@ -25,11 +32,13 @@ _RULE_LINES = 200
 _TREE_NODES, _TREE_CHILDREN, _TREE_DEPTH, _OPEN_DEPTH = 500, 50, 40, 6
 _LOCATIONS, _ENTRIES = 100, 20
 _FIRST_STEPS, _LAST_STEPS, _STEP_LINES = 15, 5, 30
+_VIOLATIONS = 10
 _WIDTH = 200
 
 # These colours can be read on a light and on a dark page.
 _MUTED = "color:#858b94"
 _RUN_STYLES = {"K": "color:#4a7fe0;font-weight:bold", "C": _MUTED, "S": "color:#c0712b"}
+_HOLDS, _FAILS = "color:#2a9648", "color:#e0483f"
 _DIFF_STYLES = {"  + ": "background:#2ea04333", "  - ": "background:#f8514933"}
 _CODE = "font-family:monospace;white-space:pre-wrap;text-align:left"
 _CELL = f"{_CODE};vertical-align:top;padding-right:1.5em"
@@ -94,15 +103,23 @@ def _state_html(state: Readers) -> str:
 
 @html_of.register(Trace)
 def _trace_html(trace: Trace) -> str:
+    history, indexes = recording_of(trace)
+    shown = []
+    if history.shows_start and not indexes.start:
+        shown.append(_details("initial state", _state_html(trace.initial), is_open=True))
     hidden = max(0, len(trace) - _FIRST_STEPS - _LAST_STEPS)
-    rows = [_step_row(step) for step in trace[:_FIRST_STEPS]]
+    rows = [_step_row(trace, at) for at in range(len(trace))[:_FIRST_STEPS]]
     rows += [("", note) for note in _more(hidden, "step")]
-    rows += [_step_row(step) for step in trace[_FIRST_STEPS + hidden :]]
-    return _whole(_table(("step", "updates"), rows) if rows else _text("no steps", _MUTED))
+    rows += [_step_row(trace, at) for at in range(_FIRST_STEPS + hidden, len(trace))]
+    shown.append(_table(("step", "updates"), rows) if rows else _text("no steps", _MUTED))
+    return _whole("".join(shown) + _lines(list(closing_lines(trace))))
 
 
-def _step_row(step: Step) -> tuple[str, str]:
-    lines = list(islice(step_lines(step), _STEP_LINES + 1))
+def _step_row(trace: Trace, at: int) -> tuple[str, str]:
+    (history, indexes), step = recording_of(trace), trace[at]
+    remarks = history.remarks(indexes[at])
+    title = "an edit" if remarks.is_edit else actions_text(remarks)
+    lines = [title] * bool(title) + list(islice(step_lines(step), _STEP_LINES + 1))
     shown = [
         _text(shorten(line, 2 * _WIDTH), _DIFF_STYLES.get(line[:4], ""))
         for line in lines[:_STEP_LINES]
@@ -114,8 +131,69 @@ def _step_row(step: Step) -> tuple[str, str]:
 
 @html_of.register(Run)
 def _run_html(run: Run) -> str:
-    heading = _tag("div", _text(shorten(repr(run)[1:-1], _WIDTH)), "font-weight:bold")
-    return _whole(heading + _state_html(run) + _details("rule", _rule_html(run.rule)))
+    return _whole(
+        _heading(repr(run)[1:-1]) + _state_html(run) + _details("rule", _rule_html(run.rule))
+    )
+
+
+@html_of.register(Machine)
+def _machine_html(machine: Machine) -> str:
+    blueprint = blueprint_of(machine)
+    symbols = [symbol for symbol in blueprint.signature.symbols() if symbol is not SELF_SYMBOL]
+    sections = {
+        "signature": _lines([declaration_text(symbol) for symbol in symbols]),
+        "init": _rule_html(rule_of(blueprint.init)) if blueprint.init.children else "",
+        "invariants": _lines([f"{name}: {brief(term)}" for name, term in blueprint.invariants]),
+        "rule": _rule_html(machine.rule),
+    }
+    shown = [_details(name, content, is_open=True) for name, content in sections.items() if content]
+    return _whole(_heading(repr(machine)[1:-1]) + "".join(shown))
+
+
+@html_of.register(Exploration)
+@html_of.register(Simulation)
+def _findings_html(found: Exploration | Simulation) -> str:
+    headline, *lines = repr(found).splitlines()
+    shown, errors = [_heading(headline), _lines(lines)], found.errors
+    for name, trace in islice(found.violations.items(), _VIOLATIONS):
+        story = _trace_html(trace) + _lines(str(errors[name]).splitlines())
+        shown.append(
+            _details(_text(shorten(name, _WIDTH), _FAILS), story, is_open=len(errors) == 1)
+        )
+    return _whole("".join(shown + _more(len(errors) - _VIOLATIONS, "violation")))
+
+
+@html_of.register(Verdict)
+def _verdict_html(verdict: Verdict) -> str:
+    headline, *notes = remarks_on(verdict)
+    if verdict.trace is None:
+        return _whole(_heading(headline, _HOLDS) + _lines(notes))
+    history, indexes = recording_of(verdict.trace)
+    ending = history.ending(indexes.stop)
+    notes[:0] = ending.problem.splitlines() if ending else []
+    return _whole(_heading(headline, _FAILS) + _trace_html(verdict.trace) + _lines(notes))
+
+
+@html_of.register(Coverage)
+def _coverage_html(coverage: Coverage) -> str:
+    headline, missed = missed_rules(coverage)
+    rows = [(_text(line), _text(shorten(rule, _WIDTH))) for line, rule in missed[:_LOCATIONS]]
+    shown = [
+        _heading(headline, _FAILS if rows else _HOLDS),
+        _table(("line", "rule"), rows) * bool(rows),
+    ]
+    return _whole("".join(shown + _more(len(missed) - len(rows), "rule")))
+
+
+def _heading(text: str, style: str = "") -> str:
+    return _tag("div", _text(shorten(text, 2 * _WIDTH)), f"font-weight:bold;{style}")
+
+
+def _lines(lines: list[str]) -> str:
+    shown = [_text(shorten(line, 2 * _WIDTH)) for line in lines[:_LOCATIONS]]
+    return _tag("div", "\n".join(shown + _more(len(lines) - _LOCATIONS, "line")), _CODE) * bool(
+        lines
+    )
 
 
 def _more(count: int, noun: str) -> list[str]:

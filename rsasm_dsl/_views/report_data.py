@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from .._engine.log import Remarks
 from .._engine.updates import Change
+from .._exploration.coverage import Coverage, missed_rules
 from .._runtime.authorship import node_writers
-from .._runtime.step import actions_text, change_lines, where
+from .._runtime.history import Settled
+from .._runtime.step import actions_text, change_lines, headline, where
 from .._runtime.trace import Trace, loop_of, recording_of
 from .._syntax.code import SELF_SYMBOL
 from .._syntax.rule_diff import added_symbols
@@ -26,10 +27,12 @@ SIZE = 12_000_000  # characters, roughly; the report ends with the step that pas
 RULE_LINES = 150_000
 EFFORT = 6_000_000  # roughly, the terms evaluated to find what fired
 _PROBLEM = 20_000  # characters
+_MISSED, _REMARKS_OF_A_KIND = 100, 4
 
 
 def report_data(trace: Trace) -> dict[str, Any]:
-    data = _Collector(trace).collect()
+    collector = _Collector(trace)
+    data = collector.collect()
     history, indexes = recording_of(trace)
     ending, loop = history.ending(indexes.stop), loop_of(trace)
     failure = None
@@ -40,9 +43,17 @@ def report_data(trace: Trace) -> dict[str, Any]:
     return {
         **data,
         "failure": failure,
+        "missed": _missed(trace) if is_whole and collector.firing is not None else None,
         "failsAfter": len(trace),
         "loop": loop - data["firstStep"] if loop is not None and is_whole else None,
     }
+
+
+def _missed(trace: Trace) -> list[str]:
+    """A headline and the rules. It takes the steps again, so only if that was quick enough once."""
+    headline, missed = missed_rules(Coverage([trace]))
+    shown = [f"{line}: {shorten(rule)}" for line, rule in missed[:_MISSED]]
+    return [headline, *shown, *["..."] * (len(missed) > _MISSED)]
 
 
 class _Collector:
@@ -72,7 +83,7 @@ class _Collector:
             steps += 1
             self._find_fired(index, steps)
             settled = self.history.settled(index)
-            self._remark(settled.remarks, steps)
+            self._remark(settled, steps)
             for prefix, changes in ("input ", settled.inputs), ("", settled.changes):
                 for change in changes:
                     if change.differs:
@@ -85,14 +96,18 @@ class _Collector:
             )
         return self._as_data(steps)
 
-    def _remark(self, remarks: Remarks, step: int) -> None:
+    def _remark(self, settled: Settled, step: int) -> None:
+        remarks, most = settled.remarks, _REMARKS_OF_A_KIND
         said = ["an edit, in place of the rule"] * remarks.is_edit
         said += [shorten(actions_text(remarks), 160)] * bool(remarks.actions)
-        said += [f"TRY contained {shorten(text, 160)}" for text in remarks.contained[:1]]
-        said += [f"and {len(remarks.contained) - 1:,} more"] * (len(remarks.contained) > 1)
+        inputs = [f"input {headline(change)}" for change in settled.inputs[:most]]
+        said += inputs + [f"and {len(settled.inputs) - most:,} more"] * (len(settled.inputs) > most)
+        said += [f"TRY contained {shorten(text, 320)}" for text in remarks.contained[:most]]
+        said += [f"and {len(remarks.contained) - most:,} more"] * (len(remarks.contained) > most)
         if said:
-            self.remarks[step] = self.texts.number(", ".join(said))
-            self.fired_size += 12 + len(said[-1])
+            text = "\n".join(said)
+            self.fired_size += 12 + len(text) * (text not in self.texts)
+            self.remarks[step] = self.texts.number(text)
 
     def _record(self, change: Change, step: int, prefix: str) -> None:
         if change.symbol is SELF_SYMBOL:

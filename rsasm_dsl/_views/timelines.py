@@ -12,10 +12,6 @@ from typing import Any, Generic, TypeVar
 from .._engine.store import Store, location_text, needs_entry
 from .._engine.updates import Change
 from .._syntax.code import SELF_SYMBOL, Symbol
-from .._syntax.printing import rule_summary
-from .._syntax.scope import facts
-from .._syntax.shapes import has_shape
-from .._trees.tree import Tree
 from .._values.atoms import Value
 from .._values.excerpt import excerpt
 from .._values.order import in_order
@@ -26,7 +22,6 @@ T = TypeVar("T", bound=Hashable)
 CHANGING_ENTRIES = 20_000  # of one function
 CONSTANT_ENTRIES = 1_000  # of one function
 PLOTS = 12
-_LARGEST_STORED_RULE = 1_000  # nodes
 _ABSENT = -1  # in place of a value: the entry of a function is at its default
 
 
@@ -83,7 +78,7 @@ class Timelines:
     ) -> None:
         is_absent = symbol.arity and not needs_entry(symbol, value)
         timeline.steps.append(step)
-        timeline.values.append(_ABSENT if is_absent else self._text(_value_text(value)))
+        timeline.values.append(_ABSENT if is_absent else self._text(excerpt(value)))
         timeline.writers.append(self._text(writer))
         timeline.numbers.append(_as_number(value))
         self.size += 12
@@ -128,13 +123,6 @@ class Timelines:
                 f"{plural(len(plots), 'numeric location')} change; the first {PLOTS} are plotted."
             )
         return {"locations": locations, "plots": plots[:PLOTS]}
-
-
-def _value_text(value: Value) -> str:
-    """A stored rule is easier to read as a rule than as a tree, if it is quick to print."""
-    if isinstance(value, Tree) and has_shape(value) and facts(value).size <= _LARGEST_STORED_RULE:
-        return f"drop({rule_summary(value)})"
-    return excerpt(value)
 
 
 def _as_number(value: Value) -> float | None:

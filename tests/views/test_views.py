@@ -59,7 +59,7 @@ def test_the_report_is_one_ascii_page_that_refers_to_nothing(text):
     source = views.html(machine_full_of(text).run(record=True))
     page = Page(source)
     assert source.isascii()
-    assert page.tags.count("script") == 2
+    assert page.tags.count("script") == 3
     assert [value for name, value in page.attributes if name in ("src", "href")] == ["data:,"]
     assert not re.search(r"https?:|url\(|@import", source)
 

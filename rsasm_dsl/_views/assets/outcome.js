@@ -1,5 +1,5 @@
 
-// How the trace ends: in a failure, or in a loop.
+// How the trace ends, what never ran in it, and what else there is to say of a step.
 
 const firstShown = data.failure !== null ? data.steps : data.loop ?? 0;
 const isInLoop = (step) => data.loop !== null && step > data.loop;
@@ -21,6 +21,15 @@ if (data.loop !== null) {
 }
 byId("outcome").append(...outcome);
 
+byId("missed").hidden = !(data.missed?.length > 1);
+if (data.missed?.length > 1) {
+  const [headline, ...rules] = data.missed;
+  byId("missed").append(element("summary", "", headline), ...rules.map((rule) => element("div", "", rule)));
+} else if (data.missed) {
+  byId("summary").after(element("span", "muted", data.missed[0]));
+}
+
 function showOutcome(step) {
+  byId("remarks").textContent = data.texts[data.remarks[step]] ?? "";
   byId("in-loop").hidden = !isInLoop(step);
 }

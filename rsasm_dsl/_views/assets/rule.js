@@ -40,6 +40,5 @@ function showRule(step) {
   const status = [plural(rows.length - removed, "line")];
   if (added || removed) status.push(`rewritten: +${digits(added)} \u2212${digits(removed)}`);
   if (step > 0 && bounds === undefined) status.push("what fired is not marked");
-  if (step in data.remarks) status.push(data.texts[data.remarks[step]]);
   byId("rule-status").textContent = status.join(" \u00b7 ");
 }

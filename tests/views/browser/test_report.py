@@ -117,7 +117,7 @@ def test_text_stays_text(show, text):
     page = show(run, "#1")
     assert rule(page) == str(run.rule).splitlines()
     assert sorted(state(page)) == sorted(str(run.state).splitlines())
-    assert (page.locator("script").count(), page.locator("img").count()) == (2, 0)
+    assert (page.locator("script").count(), page.locator("img").count()) == (3, 0)
     if text.isprintable():
         assert [page.title()] == texts(page, "h1") == [text]
 

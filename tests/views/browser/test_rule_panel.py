@@ -200,7 +200,7 @@ def test_a_contained_failure_and_an_edit_are_said_and_do_not_fire(show):
     run.edit(n << 1)
     page = show(run, "#1")
     assert [line for line in fired(page) if ":=" in line] == ["x := 2"]
-    assert "TRY contained EvaluationError: 1 // n fails" in texts(page, "#rule-status")[0]
+    assert "TRY contained EvaluationError: 1 // n fails" in texts(page, "#remarks")[0]
     go(page, 2)
     assert fired(page) == []
-    assert texts(page, "#rule-status")[0].endswith("an edit, in place of the rule")
+    assert texts(page, "#remarks")[0].endswith("an edit, in place of the rule")
