@@ -6,13 +6,12 @@ project = "rsasm_dsl"
 author = "the rsasm_dsl maintainers"
 release = installed_version("rsasm-dsl")
 
-extensions = ["myst_parser", "sphinx.ext.autodoc"]
+extensions = ["myst_parser"]
 exclude_patterns = ["_build"]
-default_role = "literal"
 myst_heading_anchors = 3
-autodoc_member_order = "bysource"
-autodoc_typehints = "none"
 
 html_theme = "furo"
 html_title = "rsasm_dsl"
 html_show_copyright = False
+html_static_path = ["manual.css"]
+html_css_files = ["manual.css"]

@@ -6,6 +6,7 @@ After adding a name, write the list again: `python -m tests.test_public_surface`
 import inspect
 import pkgutil
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -111,10 +112,14 @@ def test_only_the_namespaces_are_public_modules():
     }
 
 
-def test_the_reference_lists_every_top_level_name():
-    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
-    listed = re.findall(r"^\.\. (?:auto\w+|data):: (?:rsasm_dsl\.)?(\w+)", page, re.M)
-    assert sorted(listed) == sorted(rsasm_dsl.__all__)
+def test_the_reference_is_up_to_date_and_lists_every_name():
+    docs = Path(__file__).parents[1] / "docs"
+    page = (docs / "api.md").read_text(encoding="utf-8")
+    assert page == runpy.run_path(docs / "write_api.py")["page"](), "run docs/write_api.py"
+    listed = {*re.findall(r"- \*\*`(?:\w+\.)?(\w+)", page), *re.findall(r"^## (\w+)", page, re.M)}
+    names = [name.rpartition(".")[2] for name, _ in surface() if not name.startswith((*BUILDERS,))]
+    assert [name for name in names if name not in listed] == []
+    assert "*args, **kwargs" not in page
 
 
 if __name__ == "__main__":
