@@ -69,7 +69,7 @@ def checked_only(cls):
 
 
 def members(cls):
-    found = {name: item(name, text) for name, text in checked_only(cls).items()}
+    found = {name: item(f".{name}", text) for name, text in checked_only(cls).items()}
     for base in cls.__mro__:
         if base is not cls and (base.__name__ in rsasm_dsl.__all__ or cls.__name__ == "State"):
             break  # that one has its own entry
@@ -78,9 +78,9 @@ def members(cls):
             if name[0] == "_" or name in found or getattr(member, "__name__", "") == "refuse":
                 continue
             if inspect.isfunction(member):
-                found[name] = item(name + parameters(member), member.__doc__)
+                found[name] = item(f".{name}{parameters(member)}", member.__doc__)
             elif isinstance(member, (property, cached_property)):
-                found[name] = item(name, member.__doc__)
+                found[name] = item(f".{name}", member.__doc__)
     return list(found.values())
 
 

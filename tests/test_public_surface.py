@@ -116,7 +116,7 @@ def test_the_reference_is_up_to_date_and_lists_every_name():
     docs = Path(__file__).parents[1] / "docs"
     page = (docs / "api.md").read_text(encoding="utf-8")
     assert page == runpy.run_path(docs / "write_api.py")["page"](), "run docs/write_api.py"
-    listed = {*re.findall(r"- \*\*`(?:\w+\.)?(\w+)", page), *re.findall(r"^## (\w+)", page, re.M)}
+    listed = {*re.findall(r"- \*\*`(?:\w*\.)?(\w+)", page), *re.findall(r"^## (\w+)", page, re.M)}
     names = [name.rpartition(".")[2] for name, _ in surface() if not name.startswith((*BUILDERS,))]
     assert [name for name in names if name not in listed] == []
     assert "*args, **kwargs" not in page

@@ -23,7 +23,7 @@ class Kind(NamedTuple):
 
     @property
     def name(self) -> str:
-        return self.title if self.detail in ("", "ASSERT") else self.longer
+        return self.longer if self.title == self.detail != "ASSERT" else self.title
 
     @property
     def longer(self) -> str:

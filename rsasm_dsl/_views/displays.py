@@ -30,8 +30,13 @@ def _render_traceback_(error: BaseException) -> Any:
     cause = error.__cause__
     if cause is not None:
         cause.__traceback__ = _users_frames(cause.__traceback__)
-    frames = _users_frames(error.__traceback__)
-    return ipython().InteractiveTB.structured_traceback(type(error), error, frames, tb_offset=1)
+        if cause.__traceback__ is None:  # the message has said all of it
+            error.__cause__ = None
+    try:
+        frames = _users_frames(error.__traceback__)
+        return ipython().InteractiveTB.structured_traceback(type(error), error, frames, tb_offset=1)
+    finally:
+        error.__cause__ = cause
 
 
 def _users_frames(traceback: TracebackType | None) -> TracebackType | None:

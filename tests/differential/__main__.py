@@ -8,6 +8,8 @@ from functools import partial
 
 from tqdm import tqdm
 
+from rsasm_dsl import RsasmError
+
 from .comparison import compare, compare_hot_paths
 from .properties import PROPERTIES
 
@@ -32,7 +34,7 @@ def check_unless_too_slow(checks, seed):
             outcomes += check(seed)
         except TooSlow:
             outcomes[f"left out of {check.__name__} as too slow"] += 1
-        except AssertionError as failure:
+        except (AssertionError, RsasmError) as failure:
             outcomes[f"FAILED {check.__name__}"] += 1
             print(f"{check.__name__}({seed}): {failure}"[:3000], file=sys.stderr)
         finally:

@@ -157,6 +157,12 @@ class HotGenerator(Generator):
                 lambda: (
                     CHOOSE(book).DO(lambda k: book << op.delete(k)).IFNONE(book << {1: 1, 5: 2})
                 ),
+                lambda: [
+                    bag << op.union(SET(bag, lambda v: v > tick)),
+                    IF(tick > 19).THEN(bag << {3}),
+                ],
+                lambda: [book << op.delete(9), IF(tick > 19).THEN(book << {self.small(): 1})],
+                lambda: [queue << op.add(queue[: tick % 2]), IF(tick > 19).THEN(queue << (1, 2))],
                 lambda: index << op.put(odd_key(), self.lookalike()),
                 lambda: [queue << queue + (key(),), loose[tick % 2] << queue[-2:]],
                 lambda: (

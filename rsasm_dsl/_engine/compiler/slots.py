@@ -310,6 +310,8 @@ class Drafted(Slot):
         if operator is UNION:
             operands = [emitter.named(operands[0])]
             added = emitter.call(elements, operands[0].text)
+            if self.whole != "None":  # it would claim nothing, yet must agree with an assignment
+                self.program.give_up_if(f"not {added}")
             self.program.give_up_if(
                 f"not {emitter.call(admits_all, emitter.constant(sort.parts[0]), added)}"
             )

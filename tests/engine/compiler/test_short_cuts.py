@@ -15,6 +15,7 @@ from rsasm_dsl import (
     SELF,
     SEQ,
     TRY,
+    ClashError,
     Code,
     EvaluationError,
     Func,
@@ -192,3 +193,10 @@ def test_runs_that_share_a_start_do_not_share_their_state():
     first.edit(bag << op.insert(2))
     second = machine.run(i << 2)
     assert (second.table(f), second[bag], first.table(f)) == ({2: 1, 7: 7}, {1}, {1: 1, 7: 7})
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_an_empty_union_clashes_with_an_assignment(engine):
+    machine = Machine([bag << op.union(kept), IF(i == 100).THEN(bag << {1}), tick])
+    with pytest.raises(ClashError, match="step 101: two updates of bag clash"):
+        machine.run(max_steps=200, engine=engine)

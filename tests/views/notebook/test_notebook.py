@@ -84,7 +84,7 @@ def test_a_traceback_has_only_the_users_cells(notebook, name):
     text = said(notebook, name)
     assert f"{title(notebook, name)}, line 1\n" in text
     assert f"at {title(notebook, name)}, line 1" in text
-    assert ".py" not in text
+    assert (".py" in text, "direct cause" in text) == (False, name == "failing function")
 
 
 def test_a_failure_in_another_process_is_named_by_its_cell(notebook):
