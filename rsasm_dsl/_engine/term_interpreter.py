@@ -13,7 +13,7 @@ from .._syntax.operator import Operator
 from .._syntax.parameters import parameters, wrong_count
 from .._syntax.quoting import as_term, fill
 from .._syntax.rewrites import Rewrite, rewritten
-from .._syntax.scope import facts
+from .._syntax.scope import facts, walk
 from .._syntax.shapes import rule_within, split_location
 from .._syntax.sorts import ANY, NOTHING, admits
 from .._trees.node import Node
@@ -55,11 +55,11 @@ class TermInterpreter(Context):
         value = self.value(guard, variables)
         if value is True or value is False:
             return value
-        raise Fault(
-            f"the guard {brief(guard)} is {brief(value)}, not True or False"
-            + self._first_undefined(guard, variables),
-            "give every location that it reads a value, or test first: (u != undef) & (u > 0)",
-        )
+        remedy = "give every location that it reads a value, or test first: (u != undef) & (u > 0)"
+        if any(isinstance(node, Code) and node.form == "after" for node in walk(guard)):
+            remedy += ". An AFTER is also undef if its rule fails: run that alone to see why"
+        cause = self._first_undefined(guard, variables)
+        raise Fault(f"the guard {brief(guard)} is {brief(value)}, not True or False{cause}", remedy)
 
     def _first_undefined(self, term: Dropped, variables: Variables) -> str:
         """Follows `undef` down to the location that it comes from."""
