@@ -57,19 +57,23 @@ def prose(docstring):
 
 
 def item(title, docstring):
-    return f"- **`{title}`**: " + textwrap.indent(prose(docstring), "  ").lstrip()
+    first, _, rest = prose(docstring).partition("\n")
+    gap = "\n  " if len(title) + len(first) > 88 else " "
+    return f"- **`{title}`**:{gap}{first}\n{textwrap.indent(rest, '  ')}".rstrip()
 
 
-def checked_only(cls):
-    """The fields that are slots when it runs, and properties to a type checker."""
-    pattern = r'@property\n +def ([a-z]\w*)\(self\).*\n +"""(.*?)"""\n'
-    source = inspect.getsource(inspect.getmodule(cls._content)) if hasattr(cls, "_content") else ""
-    slots = [name for name, member in vars(cls).items() if inspect.ismemberdescriptor(member)]
-    return {name: text for name, text in re.findall(pattern, source) if name in slots}
+def fields(cls):
+    """Those whose docstrings are only in the source: of records, and slots of trees and terms."""
+    functions = [member for member in vars(cls).values() if inspect.isfunction(member)]
+    files = {function.__code__.co_filename for function in functions}
+    source = "".join(Path(file).read_text("utf-8") for file in files if file.endswith(".py"))
+    own = re.search(rf"^class {cls.__name__}\b.*?(?=^\S|\Z)", source, re.M | re.S)
+    pattern = r'^    (?:    @property\n +def )?([a-z]\w*)(?:\(self\) ->|:) .*\n +"""(.*?)"""$'
+    return dict(re.findall(pattern, own[0] if own else "", re.M))
 
 
 def members(cls):
-    found = {name: item(f".{name}", text) for name, text in checked_only(cls).items()}
+    found = {name: item(f".{name}", text) for name, text in fields(cls).items()}
     for base in cls.__mro__:
         if base is not cls and (base.__name__ in rsasm_dsl.__all__ or cls.__name__ == "State"):
             break  # that one has its own entry

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+from functools import reduce
+from operator import and_
 from typing import Any
 
 from .._dsl.formulas import Formula, as_formula
@@ -39,8 +41,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_names(parser, "--strongly-fair", "the name of one that is not, even if only now and then")
     add_names(parser, "--fair-term", "a variable that holds a term which is true again and again")
     option = parser.add_argument
-    option("--within", metavar="NAME", help="a variable that holds a bound on the states")
-    option("--done", metavar="NAME", help="a variable that holds what final states must satisfy")
+    add_names(parser, "--within", "a variable that holds a bound on the states")
+    add_names(parser, "--done", "a variable that holds what final states must satisfy")
     option("--max-states", type=positive, metavar="N", help="stop at N states")
     option("--dot", metavar="PATH", help="write the state graph for Graphviz")
 
@@ -49,7 +51,7 @@ def execute(options: argparse.Namespace) -> Status:
     check_paths(options.file, {"--dot": options.dot, "--html": options.html})
     file = load_file(options.file)
     setting = setting_from(file.machine, options)
-    fair = [*options.fair, *[_term(file, "--fair-term", name) for name in options.fair_term]]
+    fair = [*options.fair, *_terms(file, "--fair-term", options.fair_term)]
     with blaming_the_arguments():
         formulas = {
             name: as_formula(file.variable("--check", name, (Formula, Term), "a formula"))
@@ -57,7 +59,10 @@ def execute(options: argparse.Namespace) -> Status:
         }
         if (fair or options.strongly_fair) and not formulas:
             raise Fault("fairness is an assumption for formulas", "name one with --check NAME")
-        within, done = _term(file, "--within", options.within), _term(file, "--done", options.done)
+        within, done = (
+            _all_of(file, "--within", options.within),
+            _all_of(file, "--done", options.done),
+        )
         search = new_search(setting, options.max_states, within, done)
     is_interrupted = _is_interrupted(search)
     found = Exploration(search)
@@ -79,8 +84,12 @@ def execute(options: argparse.Namespace) -> Status:
     return next(filter(None, statuses), Status.OK if found.complete else Status.CUT_SHORT)
 
 
-def _term(file: MachineFile, flag: str, name: str | None) -> Any:
-    return None if name is None else file.variable(flag, name, (Term,), "a Boolean term")
+def _terms(file: MachineFile, flag: str, names: list[str]) -> list[Any]:
+    return [file.variable(flag, name, (Term,), "a Boolean term") for name in names]
+
+
+def _all_of(file: MachineFile, flag: str, names: list[str]) -> Any:
+    return reduce(and_, _terms(file, flag, names)) if names else None
 
 
 def _is_interrupted(search: Search) -> bool:

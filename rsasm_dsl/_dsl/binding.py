@@ -131,7 +131,7 @@ def _unpacked(form: str, variable: Code[Any], count: int) -> list[Dropped]:
             f"the function of {form} takes {count} parameters, so it unpacks a tuple of {count} "
             f"items, but it is given {sort}",
             "write one parameter for each item; to range over several domains, give "
-            "fn.product(a, b)",
+            "fn.product(a, b); a map or f.keys() gives only keys, so index with those",
         )
     return items_of(variable, sort, count, caller())
 

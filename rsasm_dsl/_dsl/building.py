@@ -36,7 +36,7 @@ class TermBase(NotAValue):
         return Fault(
             f"the term {self} stands where a plain value is needed",
             "only a tuple or a list can hold terms; build a map with op.put, a set with SET, "
-            "and anything else in a @background function",
+            "and anything else in a @background function, which must get each term as an argument",
         )
 
 

@@ -61,7 +61,8 @@ class Formula(NotAValue):
     def _as_value_fault(self) -> Fault:
         return Fault(
             f"the formula {shorten(str(self))} stands where a term or a value is needed",
-            "a formula is about whole runs: give it to explore(machine).check(formula)",
+            "a formula is about whole runs: give it to explore(machine).check(formula), "
+            "and join several with &",
         )
 
     def __repr__(self) -> str:

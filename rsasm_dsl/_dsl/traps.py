@@ -32,7 +32,7 @@ TERM: Traps = {
         "(a < x) & (x < b) for a chain, x.is_in(c) for `in`, IF(c).THEN(...) for `if`, "
         "x << cond(c, a, b) for `a if c else b`, fn.max(a, b) or cond(a > b, a, b) for `max`, "
         "fn.min and fn.sorted likewise, EXISTS or ALL for `any` and `all`, "
-        "and const((a, b)) == t for tuples",
+        "and const((a, b)) == t for tuples; or mark the function @background, to give it values",
     ),
     "__contains__": ("`in` cannot look into the term {}", "write x.is_in(c), or const(v).is_in(c)"),
     "__iter__ __reversed__": (
@@ -121,7 +121,8 @@ RULE: Traps = {
     ),
     "__and__ __rand__ __or__ __ror__ __xor__ __rxor__ __invert__": (
         "the rule `{}` stands beside `&` or `|`: `<<` binds tighter than they do",
-        "write b << (p & q), with parentheses; to run two rules together, write PAR(a, b)",
+        "write b << (p & q), with parentheses; to run two rules together, write PAR(a, b), "
+        "and for one of them EITHER(a, b)",
     ),
     "__add__ __radd__": ("the rule `{}` cannot be added to", "write PAR(a, b)"),
     "__lshift__ __rshift__": (
@@ -140,7 +141,8 @@ RULE: Traps = {
     "__call__": ("the rule `{}` cannot be called", "run it with Machine(rule).run()"),
     "ELSE ELIF": (
         "the rule `{}` takes no ELSE or ELIF here",
-        "a chain is IF(c).THEN(...).ELIF(c).THEN(...).ELSE(...), with one ELSE, before .named",
+        "a chain is IF(c).THEN(...).ELIF(c).THEN(...).ELSE(...), with one ELSE, before .named; "
+        "a SWITCH takes its last case as a third argument",
     ),
     "THEN": ("the rule `{}` takes no THEN here", "list all the rules in one THEN(a, b)"),
     "IFNONE WHERE": (
@@ -158,7 +160,8 @@ FORMULA: Traps = {
     f"{COMPARISONS} __rshift__ __rrshift__ __xor__ __rxor__": (
         "the formula {} combines only by &, |, ~ and implies",
         "put a comparison in parentheses, as in (x == 1) & always(p), and write implies(a, b) "
-        "for an implication",
+        "for an implication. To compare two states, write "
+        "ALL(values, lambda v: always(implies(x == v, next_state(x >= v))))",
     ),
 }
 

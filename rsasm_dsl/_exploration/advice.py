@@ -45,7 +45,7 @@ def about_loop(views: Views, found: Witness, steps: Sequence[Step]) -> Iterator[
     else:
         yield (
             "the loop only idles, since its inputs give the rule nothing to do. "
-            "To assume that others come, give a term about them: fair=[button]"
+            "To assume that others come, give fair= a Boolean term about them"
         )
 
 

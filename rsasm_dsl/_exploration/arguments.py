@@ -13,7 +13,7 @@ from .._engine.transition import checked_term
 from .._runtime.blueprint import input_rule
 from .._runtime.machine import Declaration, Machine, blueprint_of, expect_own_state
 from .._runtime.readers import store_of
-from .._runtime.stale import warn_if_stale
+from .._runtime.stale import warn_if_stale, warn_if_state_is_stale
 from .._runtime.state import State
 from .._syntax.code import Dropped, Symbol
 from .._syntax.inference import expect_guard
@@ -54,6 +54,7 @@ def setting_of(
             )
         expect_own_state(machine, start, "give machine.resume(state, adopt=True).state")
         store = store_of(start).copy()
+        warn_if_state_is_stale(blueprint, store)
         store.max_work = blueprint.max_work
         setting = setting._replace(start=store)
     if isinstance(free, (tuple, list)) and not free:

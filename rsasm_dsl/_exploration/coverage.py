@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, final
 
 from .._dsl.rules import Rule, rule_of
+from .._runtime.history import comes_out_as
 from .._runtime.run import Run
 from .._runtime.trace import Trace, recording_of
 from .._syntax import forms
 from .._syntax.printing import rule_summary
 from .._syntax.shapes import unwrapped
+from .._trees.tree import Tree
 from .._values.entry import public
 from .._values.errors import Fault, RsasmError
-from .._values.text import plural
+from .._values.text import plural, show
 from .exploration import Exploration, search_of
-from .replaying import Replay
+from .replaying import Replay, not_repeatable
 from .search import Search
 from .simulation import Simulation, runs_of
 from .sites import Site, SiteWatcher
@@ -32,7 +33,7 @@ class Coverage:
     def __init__(self, _sources: Sequence[Any]) -> None:
         self._top, self._ran = Site(forms.SKIP, None), set[Site]()
         self._firsts: list[tuple[Search, int, Way, set[Site]]] = []
-        self._is_partial = False
+        self._is_partial = self._is_bounded = False
         for source in _sources:
             if isinstance(source, Exploration):
                 self._add_search(search_of(source))
@@ -52,14 +53,22 @@ class Coverage:
         for index in range(indexes.start, indexes.stop + bool(ending and ending.is_step)):
             ran: list[Site] = []
             if not history.remarks(index).is_edit:
-                with contextlib.suppress(RsasmError):  # what ran before the error has run
+                wanted = history.settled(index) if index < indexes.stop else None
+                try:
                     watcher = history.before_rule(index, partial(SiteWatcher, self._top, ran))
                     watcher.rule(watcher.store.self_tree.children[1], {})
+                except RsasmError:  # what ran before the error has run
+                    is_alike = wanted is None or not wanted.changes
+                else:
+                    is_alike = wanted is None or comes_out_as(wanted, watcher)
+                if not is_alike:
+                    raise not_repeatable()
             yield from ran
 
     def _add_search(self, search: Search) -> None:
         ran, seen = list[Site](), set[Site]()
         self._is_partial |= not search.is_complete
+        self._is_bounded |= search.is_bounded
 
         def watcher(*arguments: Any) -> SiteWatcher:
             ran.clear()
@@ -102,10 +111,13 @@ def missed_rules(found: Coverage) -> tuple[str, list[tuple[str, str]]]:
     missed = found._missed
     headline = f"{plural(len(missed), 'rule')} never ran" if missed else "every rule ran"
     headline += ", in a search that is incomplete" * (found._is_partial and bool(missed))
+    headline += ", within the bound" * (found._is_bounded and bool(missed))
     lines = ["an unknown line" if site.source is None else site.source.brief() for site in missed]
-    return headline, [
-        (line, rule_summary(site.rule)) for line, site in zip(lines, missed, strict=True)
-    ]
+    return headline, [(line, _text(site.rule)) for line, site in zip(lines, missed, strict=True)]
+
+
+def _text(rule: Tree) -> str:
+    return rule_summary(rule) + ("" if rule.name is None else f"  # {show(rule.name)}")
 
 
 @public

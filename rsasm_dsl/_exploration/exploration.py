@@ -204,9 +204,10 @@ class Exploration:
             lines.append(f"violation: {name}, after {plural(search.steps_of(finding), 'step')}")
         if self.complete and not search.findings:
             deadlock = "deadlock, " * (search.bounds.done is not None)
-            lines.append(
-                f"complete: no broken invariant, {deadlock}failed assertion, clash or error"
+            rest = (
+                " or error; clashes stutter" if search.space.setting.stutter else ", clash or error"
             )
+            lines.append(f"complete: no broken invariant, {deadlock}failed assertion{rest}")
         if finals and search.bounds.done is None:
             lines.append("final states are not checked: without done=, one may be a deadlock")
         return "\n".join(lines)

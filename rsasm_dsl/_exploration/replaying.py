@@ -89,7 +89,8 @@ class Replay:
 def not_repeatable() -> RsasmError:
     return EvaluationError(
         "a step came out differently when it was taken again for a trace",
-        "make each background function pure: the same result for the same arguments",
+        "make each background function pure: the same result for the same arguments. If you have "
+        "changed a constant or a helper that one uses, run or search again",
     )
 
 

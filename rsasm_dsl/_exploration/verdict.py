@@ -18,7 +18,7 @@ from .._values.errors import BuildError, Fault
 from .._values.freezing import NotAValue
 from .._values.text import brief, plural, shorten, show
 from .advice import about_loop
-from .arguments import condition
+from .arguments import condition, held_fixed
 from .checking.product import Fairness
 from .checking.solving import QUANTIFIERS, Solver, parts_of
 from .checking.views import Views
@@ -113,7 +113,9 @@ def verdict_on(
             "every formula would hold; assume less",
         )
     expect_complete(search, "whether the formula holds")
-    notes = list(_failing_steps(search))
+    notes = [*_failing_steps(search), *held_fixed(search.space.setting)]
+    if shape_of(formula)[0] == "atom":
+        notes.append("a term is only about the first state: for every state, write always(term)")
     if search.is_bounded:
         notes.append(f"bounded: only the runs that stay within {brief(search.bounds.within)} count")
         if not solver.can_stay():

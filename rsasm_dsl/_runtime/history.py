@@ -17,6 +17,7 @@ from .._engine.transition import feed
 from .._engine.updates import Change
 from .._syntax.signature import reachable
 from .._values.errors import RsasmError
+from .._values.sameness import same
 from .state import Position, State
 
 E = TypeVar("E", bound=Interpreter)
@@ -151,3 +152,16 @@ class History:
     def __setstate__(self, fields: dict[str, Any]) -> None:
         vars(self).update(fields)
         self._forget()
+
+
+def comes_out_as(recorded: Settled, again: Interpreter) -> bool:
+    """Whether a step that was evaluated again gave the same, as it must if functions are pure."""
+    try:
+        changes = settle(again.updates, again.store)
+    except RsasmError:
+        changes = []
+    old, new = (
+        {(c.symbol.name, c.key): c.new for c in each if c.differs}
+        for each in (recorded.changes, changes)
+    )
+    return old.keys() == new.keys() and all(same(old[location], new[location]) for location in old)

@@ -38,7 +38,7 @@ from .blueprint import Blueprint, input_rule
 from .readers import store_of
 from .run import Environment, Run
 from .snapshot import Snapshot
-from .stale import warn_if_stale
+from .stale import warn_if_stale, warn_if_state_is_stale
 from .starting import first_store
 from .state import Position, State, position_of
 
@@ -211,6 +211,7 @@ class Machine:
             "resume it with the machine that it came from, or take only its values, "
             "with adopt=True",
         )
+        warn_if_state_is_stale(self._blueprint, store_of(state))
         return Run(Snapshot(self._blueprint, store_of(state).copy(), position), record, engine)
 
     @public

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._dsl.declarations import Func, Var
 from .._dsl.reflection import drop
+from .._engine.store import Store
 from .._syntax.code import Symbol
 from .._syntax.operator import Operator, operator_of
 from .._syntax.signature import reachable
@@ -15,7 +16,7 @@ from .._values.source import Source, cell_name, ipython
 from .blueprint import Blueprint
 
 
-def warn_if_stale(machine: Blueprint) -> None:
+def warn_if_stale(machine: Blueprint, owner: str = "this machine") -> None:
     """It looks once in each cell that starts the machine."""
     shell, memo = ipython(), machine.self_tree._memo
     if not shell or memo.cell == shell.execution_count:
@@ -29,9 +30,13 @@ def warn_if_stale(machine: Blueprint) -> None:
         others = current.pop(name, ())
         if others and all(essence != other for other, _ in others):
             warn(
-                f"{name} was declared anew at {others[-1][1]}, but this machine still has the "
+                f"{name} was declared anew at {others[-1][1]}, but {owner} still has the "
                 f"earlier {name}: re-run the cells that build its rules, and the machine"
             )
+
+
+def warn_if_state_is_stale(machine: Blueprint, store: Store) -> None:
+    warn_if_stale(machine._replace(self_tree=store.self_tree), "the rule in this state")
 
 
 def _declared_by(thing: Any) -> object:

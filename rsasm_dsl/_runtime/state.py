@@ -20,7 +20,8 @@ class Position(NamedTuple):
 
 @final
 class State(Readers):
-    """An immutable, hashable state, with the readers of a run.
+    """An immutable, hashable state, with the readers of a run: `[term]`, `get`, `table`, `rule`
+    and `signature`.
 
     Two states are equal when all their locations are, `SELF` included. It prints one location a
     line, and `machine.resume(state)` starts a run from it.

@@ -11,7 +11,7 @@ from .._engine.choices import Choices
 from .._engine.interpreter import Interpreter
 from .._engine.store import Store
 from .._engine.term_interpreter import Variables
-from .._runtime.history import History
+from .._runtime.history import History, comes_out_as
 from .._syntax.code import Dropped
 from .._syntax.forms import form_of
 from .._syntax.shapes import unwrapped
@@ -36,22 +36,23 @@ class Firing:
         self.effort = effort
 
     def rows(self, index: int, root: Block) -> set[int] | None:
-        """The rows that fired, or `None` if an impure background function now fails the step."""
+        """The rows that fired, or `None` if an impure function now gives another step."""
         history = self.history
         if history.remarks(index).is_edit:
             return set()
+        recorded = history.settled(index)
         watcher, updates = history.before_rule(index, _Watcher), history.log[index].updates
         store = watcher.store
         watcher.effort, watcher.visit = self.effort, _Visit(store.self_tree, None, root)
         try:
             watcher.rule(store.self_tree.children[1], {})
+            return watcher.fired if comes_out_as(recorded, watcher) else None
         except RsasmError as error:
             has_stuttered = isinstance(error, ClashError) and not updates
             return watcher.fired if has_stuttered else None
         finally:
             self.effort = watcher.effort
             store.roll_back()
-        return watcher.fired
 
 
 class _Visit:
@@ -85,7 +86,8 @@ class _Watcher(Interpreter):
         if parent is not None:
             index = self._child_index(outer, tree)
             block = parent.children[index] if index < len(parent.children) else None
-            lead = parent.leads[index] if index < len(parent.leads) else None
+            at = 0 if form_of(outer.tree).is_list else index  # a list has one heading for all
+            lead = parent.leads[at] if at < len(parent.leads) else None
         if lead:
             self._fire(outer, lead)
         self.visit = visit = _Visit(unwrapped(tree), block)

@@ -43,7 +43,7 @@ def report_data(trace: Trace) -> dict[str, Any]:
     return {
         **data,
         "failure": failure,
-        "missed": _missed(trace) if is_whole and collector.firing is not None else None,
+        "missed": _missed(trace) if is_whole and collector.is_all_marked else None,
         "failsAfter": len(trace),
         "loop": loop - data["firstStep"] if loop is not None and is_whole else None,
     }
@@ -73,6 +73,10 @@ class _Collector:
         self.fired = [-1]  # for each step, the number of its set of rows
         self.fired_size = 0
         self.remarks: dict[int, int] = {}  # for some steps, the number of a text
+
+    @property
+    def is_all_marked(self) -> bool:
+        return self.firing is not None and -1 not in self.fired[1:]
 
     def collect(self) -> dict[str, Any]:
         self._rewrite(self.first.self_tree, 0, "")

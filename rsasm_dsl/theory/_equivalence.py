@@ -29,7 +29,7 @@ class Difference:
     """The first place at which the runs of two machines part."""
 
     input: int
-    """The position of the input that shows it."""
+    """The position of the input that shows it, from 0."""
 
     step: int
     """The step after which they differ; 0 for the initial states."""

@@ -11,6 +11,9 @@ from .._dsl.building import code_of
 from .._dsl.differences import call
 from .._dsl.rules import Rule, tree_of
 from .._dsl.terms import Term
+from .._runtime.machine import Machine
+from .._runtime.run import Run
+from .._runtime.state import State
 from .._syntax import forms
 from .._syntax.checking import check_stored, placed
 from .._syntax.code import PATTERN_FORMS, QUANTIFIERS, Code, Dropped, constant, make_code
@@ -29,14 +32,16 @@ Bindings = Mapping[int, Any]
 
 
 @public
-def beta(syntax: Tree | Code[Any] | Rule | Term[Any], /) -> tuple[Any, ...]:
+def beta(syntax: Tree | Code[Any] | Rule | Term[Any] | Machine | Run | State, /) -> tuple[Any, ...]:
     """The terms of a rule, dropped, in the order of the paper's equations for β.
 
     A `LET` is read by substitution, and a partial assignment gives its arguments and then its
     operator applied to the location. Any other form gives its terms from left to right; a term
-    that needs a variable of that form gives its largest closed subterms. The value of `SELF`
-    stands for its rule, and a term for itself.
+    that needs a variable of that form gives its largest closed subterms. The value of `SELF`, a
+    machine, a run or a state stands for its rule, and a term for itself.
     """
+    if isinstance(syntax, (Machine, Run, State)):
+        syntax = syntax.rule
     value = tree_of(syntax) if isinstance(syntax, Rule) else syntax
     if not isinstance(value, Tree):
         return (code_of(value) if isinstance(value, Term) else freeze(value),)

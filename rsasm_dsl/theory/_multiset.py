@@ -34,7 +34,7 @@ class PendingUpdate(NamedTuple):
     """The key of the location."""
 
     path: tuple[int, ...]
-    """The child indexes down to a sublocation; empty for the location itself."""
+    """The child indexes down to a sublocation, printed as `/1/0`; empty for a location."""
 
     operator: str | None
     """The name of a shared update's operator; `"in_order"` for those that a `SEQ` made."""

@@ -33,8 +33,8 @@ def similar(a: State | Run, b: State | Run, terms: Iterable[object] | None = Non
     """Whether the same pairs of terms have equal values in both states.
 
     `True`, `False` and `undef` count among the terms, and here a truth value equals no number. A
-    term that fails must fail in both. Without `terms`, both states must have the same `witness`,
-    and that is used: the paper's relative W-similarity.
+    term that fails must fail in both. Without `terms`, it is false unless both states have the same
+    `witness`, and that is used: the paper's relative W-similarity.
     """
     first, second = own_store(a), own_store(b)
     chosen = critical_terms(first) if terms is None else terms_of(terms, [first, second])

@@ -142,3 +142,9 @@ def test_simulate_passes_runs_without_a_violation(rsasm):
     status, out, _ = rsasm("simulate", "spec.py", *arguments, source=LAMP)
     assert status == 0
     assert out.endswith("other runs may have one\n\n1 rule never ran\n  spec.py:6: x := 0\n")
+
+
+def test_each_of_several_done_must_hold(rsasm):
+    source = HEAD + "machine = Machine(x << 1)\nnever, fine = x == 5, x == 1\n"
+    status, out, _ = rsasm("explore", "spec.py", "--done", "never", "--done", "fine", source=source)
+    assert (status, "violation: deadlock" in out) == (4, True)

@@ -115,7 +115,7 @@ def test_fairness_lasts_through_a_rewrite():
 
 def test_a_fair_term_assumes_that_inputs_come():
     found = explore(Machine(IF(button).THEN(x << 1)), free=[button])
-    assert "give a term about them" in str(found.check(eventually(x == 1)))
+    assert "give fair= a Boolean term about them" in str(found.check(eventually(x == 1)))
     assert str(found.check(eventually(x == 1), fair=[button])).endswith("holds, with fair=[button]")
 
 

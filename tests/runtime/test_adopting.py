@@ -1,5 +1,7 @@
 """`adopt=True`, from a state and from a file."""
 
+from dataclasses import field, make_dataclass
+
 import pytest
 
 from rsasm_dsl import (
@@ -96,3 +98,12 @@ def test_without_it_the_old_rule_goes_on_or_the_refusal_points_to_it(tmp_path):
     run.save(tmp_path / "run.json")
     with pytest.raises(SavedRunError, match="adopt=True"):
         other.load(tmp_path / "run.json")
+
+
+def test_a_saved_record_gets_the_defaults_of_its_new_fields(tmp_path):
+    old = make_dataclass("Stats", ["served"], frozen=True)
+    gained = [("late", int, 0), ("notes", tuple, field(default_factory=tuple))]
+    new = make_dataclass("Stats", ["served", *gained], frozen=True)
+    Machine(Var[old]("stats") << old(3)).run().save(tmp_path / "run.json")
+    stats = Var[new]("stats")
+    assert Machine(stats << stats).load(tmp_path / "run.json", adopt=True)[stats] == new(3, 0, ())

@@ -67,6 +67,9 @@ def state(rule, *given):
 )
 def test_beta_follows_the_equations(rule, terms):
     assert theory.beta(drop(rule)) == theory.beta(rule) == tuple(map(drop, terms))
+    assert (
+        theory.beta(Machine(rule)) == theory.beta(Machine(rule).start().state) == theory.beta(rule)
+    )
 
 
 def test_beta_of_a_partial_assignment_applies_the_operator_to_the_location():

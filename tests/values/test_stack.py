@@ -2,6 +2,7 @@
 
 import decimal
 import functools
+import gc
 import signal
 import sys
 import threading
@@ -129,6 +130,7 @@ class Handler:
 
 def ring_during(action, handler=forgets_its_arguments):
     old = signal.signal(signal.SIGALRM, handler)
+    gc.disable()  # Python drops an exception that is raised in a callback of the collector
     try:
         signal.setitimer(signal.ITIMER_REAL, 0.03)
         with pytest.raises(Rang):
@@ -136,9 +138,10 @@ def ring_during(action, handler=forgets_its_arguments):
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, old)
+        gc.enable()
 
 
-nap = background(lambda n: time.sleep(n and 5) or n)
+nap = background(lambda n: time.sleep(5 * (n == 1)) or n)
 z = Var[int]("z", init=0)
 ENDLESS = {
     "a loop": z << z + 1,
@@ -154,7 +157,7 @@ ENDLESS = {
 @pytest.mark.parametrize("name", ENDLESS)
 def test_an_exception_from_a_signal_handler_stops_a_run_as_it_is(name, engine):
     run = Machine(ENDLESS[name], max_work=10**7).start(engine=engine)
-    ring_during(lambda: run.advance(10**8))
+    ring_during(lambda: run.advance(10**8 if name == "a loop" else 3))
     assert run[z] == run.steps
 
 

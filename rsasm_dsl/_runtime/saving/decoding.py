@@ -105,6 +105,9 @@ class Decoder:
             raise Damaged(f"row {len(self._built)} is not a well-formed {brief(kind, 40)} row")
         return built
 
+    def record(self, cls: type, fields: dict[Any, Any]) -> Any:
+        return record_from(cls, fields)
+
     def _measure(self, below: list[int]) -> None:
         depth = size = 1
         for index in below:
@@ -131,7 +134,7 @@ class Decoder:
             case ("record", type() as cls, *items) if are_values(items):
                 named = _paired(items)
                 if named is not None and all(type(name) is str for name in named):
-                    return freeze(record_from(cls, named.entries))
+                    return freeze(self.record(cls, named.entries))
             case "enum", type() as cls, str(name) if issubclass(cls, Enum):
                 if name not in cls.__members__:
                     raise _no_member(cls, name)

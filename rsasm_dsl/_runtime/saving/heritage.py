@@ -13,6 +13,7 @@ from ..state import Position
 from .catalogue import Catalogue
 from .decoding import Decoder
 from .errors import Damaged
+from .records import defaults_beyond
 from .syntax_rows import is_count
 
 
@@ -49,6 +50,9 @@ class HeritageDecoder(Decoder):
             raise
         except Fault as fault:
             return _Unknown(fault)
+
+    def record(self, cls: type, fields: dict[Any, Any]) -> Any:
+        return super().record(cls, defaults_beyond(cls, fields) | fields)
 
     def heritage(self, document: dict[str, Any], position: Position, reserve: int) -> Heritage:
         entries: dict[str, list[tuple[Any, Any]]] = {name: [] for name in self._symbols}

@@ -5,10 +5,12 @@ from __future__ import annotations
 import dataclasses
 import functools
 import inspect
+from collections.abc import Container
 from typing import Any
 
 from ..._values.entry import is_interruption
 from ..._values.errors import Fault
+from ..._values.freezing import freeze
 from ..._values.records import field_names
 from .errors import of_another_machine
 
@@ -35,6 +37,19 @@ def record_from(cls: Any, fields: dict[Any, Any]) -> Any:
             "a dataclass must be hashable, and its constructor must take its own fields' values",
         ) from error
     return record
+
+
+def defaults_beyond(cls: Any, given: Container[str]) -> dict[str, Any]:
+    """The defaults of the fields that a class has gained."""
+    if not dataclasses.is_dataclass(cls):
+        return dict(getattr(cls, "_field_defaults", {}))
+    defaults: dict[str, Any] = {}
+    for field in dataclasses.fields(cls):
+        if field.default is not dataclasses.MISSING:
+            defaults[field.name] = field.default
+        elif field.default_factory is not dataclasses.MISSING and field.name not in given:
+            defaults[field.name] = freeze(field.default_factory())
+    return defaults
 
 
 def _constructed(cls: Any, fields: dict[str, Any]) -> Any:

@@ -230,7 +230,7 @@ def _expect_same_machine(machine: Blueprint, signature: Signature, initial_rule:
     own_rule = machine.self_tree.children[1]
     if initial_rule != own_rule:
         lines = list(diff_lines(initial_rule, own_rule))
-        shown = [shorten(line) for line in lines[:12]] + ["..."] * (len(lines) > 12)
+        shown = [shorten(line, 2_000) for line in lines[:12]] + ["..."] * (len(lines) > 12)
         raise of_another_machine(
             "\n    ".join(["that one (-) starts with another rule than this one (+)", *shown])
         )

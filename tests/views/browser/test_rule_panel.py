@@ -7,6 +7,7 @@ import pytest
 from examples import parity
 from rsasm_dsl import (
     CHOOSE,
+    EITHER,
     FORALL,
     IF,
     LET,
@@ -204,3 +205,8 @@ def test_a_contained_failure_and_an_edit_are_said_and_do_not_fire(show):
     go(page, 2)
     assert fired(page) == []
     assert texts(page, "#remarks")[0].endswith("an edit, in place of the rule")
+
+
+def test_an_either_fires_whichever_rule_it_takes(show):
+    run = Machine(EITHER(IF(x > 5).THEN(x << 9), x << 1)).run(max_steps=1, record=True)
+    assert fired(show(run, "#1")) == ["EITHER", "x := 1", "ENDEITHER"]

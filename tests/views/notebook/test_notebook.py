@@ -30,6 +30,7 @@ SLIPS = {
     ),
     "new function": "@background\ndef left_after(jobs: int, workers: int) -> int:\n    return 0",
     "old function": "machine.start().steps",
+    "old state": "Machine(machine.rule).resume(run.state).steps",
     "new variable": "waiting = Var[int]('waiting', init=1)",
     "old variable": "len(explore(machine).states)",
     "both variables": "run[waiting]",
@@ -98,6 +99,7 @@ def test_a_machine_with_an_outdated_part_says_what_to_run_again(notebook):
             f"{name} was declared anew at {title(notebook, f'new {kind}')}, line 1, "
             f"but this machine still has the earlier {name}: re-run the cells that build its rules"
         ) in said(notebook, f"old {kind}")
+    assert "the rule in this state still has the earlier left_after" in said(notebook, "old state")
     assert "re-run the cells that use it too" in said(notebook, "both variables")
 
 
