@@ -185,6 +185,7 @@ def at_depth(frames, action):
 
 @pytest.mark.parametrize("function", [factorial, countdown, reaches])
 @pytest.mark.parametrize("frames", range(4))
+@pytest.mark.slow
 def test_python_recursion_on_a_term_points_to_a_stored_term(function, frames):
     with pytest.raises(LimitError, match="stored term or rule with parameters") as caught:
         at_depth(frames, lambda: function(x))

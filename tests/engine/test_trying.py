@@ -94,6 +94,7 @@ def test_what_is_not_its_own_failure_passes_through(failure):
 @pytest.mark.parametrize(
     "rule", [TRY(raise_(SELF.rule)), x << AFTER(raise_(SELF.rule), x)], ids=str
 )
+@pytest.mark.slow
 def test_an_endless_recursion_through_it_ends(rule, failure):
     assert "nested more than 1,000 deep" in failure(LimitError, rule)
 

@@ -51,6 +51,7 @@ def test_it_runs_directly(path, tmp_path):
 
 
 @examples
+@pytest.mark.slow
 def test_it_halts_under_the_command(path, tmp_path):
     bound = ["--steps", "9"] * (path.stem == "peterson")  # its scheduler goes on for ever
     lines = printed("-m", "rsasm_dsl", "run", path, *bound, folder=tmp_path)

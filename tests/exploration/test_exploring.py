@@ -234,6 +234,7 @@ def test_progress_goes_to_standard_error(capsys):
     assert "27.0state" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_every_state_of_a_random_run_is_explored():
     compared = 0
     for seed in range(60):
