@@ -102,6 +102,8 @@ class HotGenerator(Generator):
         )()
 
     def splicing(self):
+        reading = quote(size(fn.str(SELF)))
+
         def hole():
             return unquote(self.term_value())
 
@@ -115,6 +117,7 @@ class HotGenerator(Generator):
                 lambda: FORALL(range(2)).DO(lambda k: sparse[k] << k + hole()),
                 lambda: SEQ(pc << 1, INTS[3] << hole()),
                 lambda: anything << hole(),
+                lambda: INTS[2] << INTS[2] + unquote(cond(tick < 9, quote(tick + 0), reading)),
             ]
         )()
         return SELF.part(self.pick(PARTS)) << quote(body)

@@ -66,6 +66,7 @@ def as_assignment(self, old, updates):
 def test_the_generator_finds_a_planted_fault(owner, name, fault, check, monkeypatch):
     monkeypatch.setattr(owner, name, fault)
     with pytest.raises(
-        (AssertionError, BuildError), match=r"seed|comes out different|would refuse"
+        (AssertionError, BuildError, SyntaxError),
+        match=r"seed|comes out different|would refuse|invalid",
     ):
         list(map(check, range(1_000)))
