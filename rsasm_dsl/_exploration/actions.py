@@ -25,8 +25,6 @@ from .._values.errors import ClashError, EvaluationError
 from .._values.sameness import Key, key_of
 from .._values.stack import deep
 
-RAISING = forms.RAISE, forms.UNQUOTE, forms.INVOKE
-
 
 class Parameter(NamedTuple):
     """One of a CHOOSE or a FORALL, which a named rule within it uses."""
@@ -48,7 +46,7 @@ def parameters_of(path: Sequence[tuple[Tree, Iterable[int]]]) -> list[Parameter]
     for depth in range(len(path) - 1, 0, -1):
         (parent, _), (child, variables) = path[depth - 1 : depth + 1]
         form = form_of(parent)
-        if form in RAISING:
+        if form in forms.RAISING:
             arguments = listed(parent.children[1]) if form is forms.INVOKE else ()
             used = {number for _, free in users for number in free}
             users = [_user(a) for n, a in zip(variables, arguments, strict=False) if n in used]
@@ -86,7 +84,9 @@ def may_act(rule: Tree) -> bool:
 @deep
 def _holds_actions(rule: Tree) -> bool:
     form = form_of(rule)
-    return form in RAISING or any(may_act(rule.children[i]) for i in form.rule_positions(rule))
+    return form in forms.RAISING or any(
+        may_act(rule.children[i]) for i in form.rule_positions(rule)
+    )
 
 
 class ActionWatcher(Interpreter):

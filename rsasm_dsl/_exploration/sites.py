@@ -15,7 +15,6 @@ from .._syntax.shapes import is_absent, unwrapped
 from .._trees.tree import Tree
 from .._values.source import Source
 from .._values.stack import deep
-from .actions import RAISING
 
 _ALL_RUN = forms.PAR, forms.SEQ, forms.WRAPPER
 
@@ -80,7 +79,7 @@ class SiteWatcher(Interpreter):
             site = self._top.below(None, rule) if outer is None else outer.get(id(tree))
         if site is not None:
             self._ran.append(site)
-            self._around = None if form_of(rule) in RAISING else site.within(rule)
+            self._around = None if form_of(rule) in forms.RAISING else site.within(rule)
         try:
             self.interpret(rule, variables)
         finally:

@@ -166,6 +166,7 @@ NO_FORM = Form("", "")
 del FORMS[""]
 
 SKIP = PAR.of()
+RAISING = RAISE, UNQUOTE, INVOKE
 
 
 def form_of(tree: Tree) -> Form:

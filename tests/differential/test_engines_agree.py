@@ -27,13 +27,17 @@ def test_the_engines_agree_on_the_short_cuts_of_a_loop(count):
     assert (outcomes["steps"] > 6 * count, outcomes["rewritten"] > count / 8) == (True, True)
 
 
+def only_the_last(self, template, number, state, step, *values):
+    return 1, object(), [(number, step, object(), *values)]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("owner", "name", "fault"),
     [
         (templates, "_expect_simple", lambda *_: None),
         (templates, "check_rule", lambda *_: None),
-        (tuning._Extended, "_written", lambda self, state, row: (1, object(), [row])),
+        (tuning._Extended, "_written", only_the_last),
         (drafts.Draft, "_reorder", lambda *_: None),
         (key_order.KeyOrder, "review", lambda *_: None),
     ],

@@ -25,7 +25,6 @@ from ..._values.stack import deep
 
 FEWEST_FOR_TABLE = 6  # arms
 _PARALLEL = forms.PAR, forms.WRAPPER
-_RAISING = forms.RAISE, forms.UNQUOTE, forms.INVOKE
 _SMALL = 200  # nodes; a branch this small is compiled even if it has never run
 
 
@@ -117,7 +116,7 @@ class Analysis:
                 flat.append(Cold(rule))
             elif form_of(rule) in _PARALLEL:
                 self._flatten(rule.children, flat)
-            elif form_of(rule) in _RAISING and self.signature is not None:
+            elif form_of(rule) in forms.RAISING and self.signature is not None:
                 flat.append(self._raised_rules(rule))
             else:
                 flat.append(rule)

@@ -25,7 +25,7 @@ from .key_order import KeyOrder
 from .program import Unsupported
 from .slots import Slot, SlotEmitter, can_draft
 from .templates import SPLICED
-from .terms import Expression
+from .terms import Expression, depth_above
 from .tuning import Tuning
 
 _MOST_VARIABLES_TO_FLUSH = 32
@@ -184,7 +184,7 @@ class LocalsEmitter(SlotEmitter):
 
     def _asked(self, operator: Operator, symbol: Symbol, values: list[Expression]) -> Expression:
         items, sort = f"{self._drafts[symbol]}.items", symbol._sort
-        depth = 1 + max([value.depth for value in values], default=0)
+        depth = depth_above(values)
         if operator is operators.SIZE:
             return Expression(f"len({items})", INT, True, depth)
         if operator is operators.IS_IN:

@@ -48,7 +48,7 @@ class Template:
         self.splices = False  # whether a hole takes terms
         self.rule = self._with_holes(body)
         self.outline: object = None  # unknown, or what all instances have
-        self._valid_kinds: set[tuple[type | Sort, ...]] = set()
+        self.valid_kinds: set[tuple[type | Sort, ...]] = set()
         terms = [node for node in walk(body) if isinstance(node, Code)]
         sorts = [term._key_sort for term in terms if isinstance(term, Symbol)]
         sorts += [term._sort if isinstance(term, Symbol) else sort_of(term) for term in terms]
@@ -58,10 +58,8 @@ class Template:
     def _with_holes(self, node: Piece) -> Any:
         if not facts(node).holes and facts(node).free.isdisjoint(facts(self.body).free):
             return node
-        if isinstance(node, Code) and is_hole(node):
-            return self._read(hole_term(node), may_splice=True)
-        if isinstance(node, Code) and node.form == "var":
-            return self._read(node, may_splice=False)
+        if isinstance(node, Code) and (is_hole(node) or node.form == "var"):
+            return self._read(hole_term(node) if is_hole(node) else node)
         bound = binding(node)
         is_quote = isinstance(node, Code) and node.form == "quote"
         if is_hole(node) or is_quote or (bound and bound[0].value in facts(self.body).free):
@@ -71,15 +69,11 @@ class Template:
                 raise Unsupported
         return mapped(node, self._with_holes)
 
-    def _read(self, term: Dropped, *, may_splice: bool) -> Code[Any]:
+    def _read(self, term: Dropped) -> Code[Any]:
         sort = widened(sort_of(term))
         self.holes.append(term)
         value = field(self._row, FIRST_HOLE + len(self.holes) - 1, sort)
-        if (
-            may_splice
-            and getattr(term, "form", "var") != "var"
-            and any(map(_is_of_terms, members(sort)))
-        ):
+        if _gives_terms(term):
             self.splices = True
             return make_code(SPLICED, (value, field(self._row, STEP, instance_of(int))))
         if not overlaps(sort, _PLAIN_SORT) or sort.kind == "code":
@@ -95,14 +89,11 @@ class Template:
     def check(self, values: Sequence[Value]) -> None:
         """One instance gives the verdict on all with the same classes and sorts in their holes."""
         kinds = tuple(map(self._kind if self.splices else type, values))
-        if kinds in self._valid_kinds:
+        if kinds in self.valid_kinds:
             return
         for hole, value, kind in zip(self.holes, values, kinds, strict=True):
-            sort = sort_of(hole)
-            is_term = isinstance(kind, Sort) and any(map(_is_of_terms, members(sort)))
-            if not (is_term and getattr(hole, "form", "var") != "var") and not (
-                isinstance(value, _PLAIN) and admits(sort, value)
-            ):
+            is_term = isinstance(kind, Sort) and _gives_terms(hole)
+            if not is_term and not (isinstance(value, _PLAIN) and admits(sort_of(hole), value)):
                 raise Unusual
         rule = self.instance(values)
         check_rule(rule, self._signature)
@@ -115,7 +106,7 @@ class Template:
             *[_literal_kinds(k) for k in kinds if isinstance(k, Sort)]
         )
         if not any(isinstance(k, type) and issubclass(k, tuple(literal)) for k in kinds):
-            self._valid_kinds.add(kinds)
+            self.valid_kinds.add(kinds)
 
     def _kind(self, value: Value) -> type | Sort:
         if not isinstance(value, Code):
@@ -142,8 +133,14 @@ def _expect_simple(term: Code[Any], signature: Signature) -> None:
                 raise Unusual
 
 
-def _is_of_terms(sort: Sort) -> bool:
-    return sort.kind == "code" or (sort.kind == "class" and issubclass(sort.parts[0], Code))
+def _gives_terms(hole: Dropped) -> bool:
+    """A bound variable never does: it is captured as a constant."""
+    if not isinstance(hole, Code) or hole.form == "var":
+        return False
+    return any(
+        sort.kind == "code" or (sort.kind == "class" and issubclass(sort.parts[0], Code))
+        for sort in members(sort_of(hole))
+    )
 
 
 def _functions(node: Piece) -> Sequence[Any]:

@@ -201,7 +201,7 @@ class TermEmitter:
     def tuple_of(self, values: Sequence[Expression]) -> Expression:
         sort = shallow(Sort("tuple", tuple([value.sort for value in values])))
         text = "".join([f"{value.text}, " for value in values])
-        return Expression(f"({text})", sort, True, _above(values))
+        return Expression(f"({text})", sort, True, depth_above(values))
 
     def key(self, symbol: Symbol, arguments: Sequence[Expression]) -> Expression:
         """The key for arguments of the symbol's sorts, with no `undef` among them."""
@@ -263,7 +263,7 @@ class TermEmitter:
         python_refuses_undef = operator.python and all(sort_within(s, _NUMBER) for s in sorts)
         if operator.strict and not python_refuses_undef:
             values = self.all_defined(values)
-        texts, depth = [value.text for value in values], _above(values)
+        texts, depth = [value.text for value in values], depth_above(values)
         sort = _result_sort(operator, tuple(map(_widened, sorts)))
         if operator is operators.NOT:
             return Expression(f"(not {self.of_sort(values[0], BOOL).text})", BOOL, True, depth)
@@ -318,7 +318,7 @@ class TermEmitter:
         are_flags = sort_within(left.sort, BOOL) and sort_within(right.sort, BOOL)
         if are_flags and left.defined and not statements:
             text = f"({operator.notation.format(left.text, right.text)})"
-            return Expression(text, BOOL, right.defined, _above([left, right]))
+            return Expression(text, BOOL, right.defined, depth_above([left, right]))
         result, decided = program.temporary(left.text), operators.DECIDED_BY[term.form]
         with program.block(f"if {result} is not {decided} and {result} is not undef"):
             program.include(statements)
@@ -347,7 +347,7 @@ class TermEmitter:
         sort, defined = join([then.sort, otherwise.sort]), then.defined and otherwise.defined
         if not before_then and not before_otherwise:
             text = f"({then.text} if {test.text} else {otherwise.text})"
-            return Expression(text, sort, defined, _above([test, then, otherwise]))
+            return Expression(text, sort, defined, depth_above([test, then, otherwise]))
         result = program.temporary()
         for header, (value, statements) in zip((f"if {test.text}", "else"), arms, strict=True):
             with program.block(header):
@@ -481,7 +481,7 @@ def _python_suffices(operator: Operator, values: Sequence[Expression]) -> bool:
     return True
 
 
-def _above(values: Sequence[Expression]) -> int:
+def depth_above(values: Sequence[Expression]) -> int:
     return 1 + max([value.depth for value in values], default=0)
 
 

@@ -7,7 +7,8 @@ ends. Retuning a law or learning one more test then costs about as much as an as
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from ..._background.shared_operators import RIGHT_EXTEND
@@ -55,16 +56,14 @@ class _Part:
         """What stands for a rule that writes an instance of the template."""
         self.writers.append(_Writer(template, rule))
         number = len(self.writers)
-
-        def written(state: Any, step: int, *values: Value) -> Any:
-            template.check(values)
-            return self._written(state, (number, step, object(), *values))
-
+        written = partial(self._written, template, number)
         operator = Operator(f"tune {number}", written, lambda _: ANY, strict=False)
         new = make_code("call", (self.state, _THIS_STEP, *template.holes), operator)
         return forms.UPDATE.of(self.state, (), new)
 
-    def _written(self, state: Any, row: Row) -> Any:
+    def _written(
+        self, template: Template, number: int, state: Any, step: int, *values: Value
+    ) -> Any:
         raise NotImplementedError
 
     def dispatch(self, present: Tree) -> Tree:
@@ -96,15 +95,19 @@ class _Overwritten(_Part):
         super().__init__(name, self_tree)
         self._present_outline = outline(self.present)
 
-    def _written(self, state: Row, row: Row) -> Row:
+    def _written(
+        self, template: Template, number: int, state: Row, step: int, *values: Value
+    ) -> Row:
+        if tuple(map(type, values)) not in template.valid_kinds:  # this is on every step's path
+            template.check(values)
+        row = number, step, object(), *values
         # As in the collapse, a rule that equals the old one leaves that in place.
-        if state[NUMBER] == row[NUMBER]:
-            is_same = _are_identical(state[FIRST_HOLE:], row[FIRST_HOLE:])
+        if state[NUMBER] == number:
+            is_same = _are_identical(state[FIRST_HOLE:], values)
         else:
-            old, new = self._outline(state), self._outline(row)
-            is_same = (old is None or new is None or old == new) and self.tree(state) == self.tree(
-                row
-            )
+            old, new = self._outline(state), template.outline
+            may_be_same = old is None or new is None or old == new
+            is_same = may_be_same and self.tree(state) == self.tree(row)
         return state if is_same else row
 
     def _outline(self, row: Row) -> object:
@@ -132,10 +135,13 @@ class _Extended(_Part):
         super().__init__(name, self_tree)
         self.row = pending_variable("row")
 
-    def _written(self, state: Any, row: Row) -> Any:
+    def _written(
+        self, template: Template, number: int, state: Any, step: int, *values: Value
+    ) -> Any:
+        template.check(values)
         count, _, rows = state
         rows = rows if count else []
-        rows[count:] = (row,)
+        rows[count:] = [(number, step, object(), *values)]
         return count + 1, object(), rows
 
     def dispatch(self, present: Tree) -> Tree:
@@ -184,8 +190,8 @@ class Tuning:
                 rule = _over(forms.LET.of(part.at_start, part.state, rule))
             self.rule = _over(wrapped(rule))
 
-    def _nested_rules(self, tree: Tree) -> Iterator[int]:
-        return iter(() if self._analysis.is_cold(tree) else form_of(tree).rule_positions(tree))
+    def _nested_rules(self, tree: Tree) -> list[int]:
+        return [] if self._analysis.is_cold(tree) else list(form_of(tree).rule_positions(tree))
 
     @deep
     def _find_writers(self, tree: Tree, around: frozenset[forms.Form]) -> None:
@@ -229,7 +235,7 @@ class Tuning:
         new = tree
         if id(tree) in self._assignments and _may_write(tree, around):
             new = self._assignments[id(tree)]
-        elif nested := list(self._nested_rules(tree)):
+        elif nested := self._nested_rules(tree):
             children, inside = list(tree.children), around | {form_of(tree)}
             for index in nested:
                 children[index] = self._translated(children[index], inside)

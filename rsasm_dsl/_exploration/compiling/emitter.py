@@ -23,9 +23,9 @@ from ..._syntax.shapes import listed, target
 from ..._trees.tree import Tree, with_name
 from ..._values.containers import key_set
 from ..._values.stack import deep
-from ..actions import RAISING, may_act, parameters_of
+from ..actions import may_act, parameters_of
 
-_CHOOSING = forms.CHOOSE, forms.EITHER, *RAISING
+_CHOOSING = forms.CHOOSE, forms.EITHER, *forms.RAISING
 
 Ways = Callable[[Any, dict[int, Any], Any], list[Any]]
 """Takes the context, the values of the free variables, and the way so far."""

@@ -144,7 +144,7 @@ def rewriting(new_law, idle_rules):
 
 
 def test_a_part_that_is_retuned_with_constants_stays_in_the_loop():
-    assert calls_per_warm_step(rewriting(quote(x << x + unquote(i)), 2000), steps=20_000) < 5
+    assert calls_per_warm_step(rewriting(quote(x << x + unquote(i)), 2000), steps=20_000) < 3
 
 
 def test_a_rewrite_costs_the_path_that_it_changed():
