@@ -15,6 +15,7 @@ from .._syntax.code import SELF_SYMBOL
 from .._syntax.rule_diff import added_symbols
 from .._syntax.signature import RULE_PATH, declaration_text
 from .._trees.tree import Tree
+from .._values.errors import EvaluationError
 from .._values.excerpt import excerpt
 from .._values.text import shorten
 from .firing import Firing, OutOfEffort
@@ -49,9 +50,12 @@ def report_data(trace: Trace) -> dict[str, Any]:
     }
 
 
-def _missed(trace: Trace) -> list[str]:
+def _missed(trace: Trace) -> list[str] | None:
     """A headline and the rules. It takes the steps again, so only if that was quick enough once."""
-    headline, missed = missed_rules(Coverage([trace]))
+    try:
+        headline, missed = missed_rules(Coverage([trace]))
+    except EvaluationError:  # an impure function has given another step
+        return None
     shown = [f"{line}: {shorten(rule)}" for line, rule in missed[:_MISSED]]
     return [headline, *shown, *["..."] * (len(missed) > _MISSED)]
 

@@ -1,5 +1,7 @@
 """What a result says of its own limits."""
 
+import itertools
+
 import pytest
 
 from rsasm_dsl import IF, PAR, EvaluationError, Machine, Var, background, coverage, explore, views
@@ -42,3 +44,10 @@ def test_a_run_that_would_now_go_differently_has_no_coverage():
     with pytest.raises(EvaluationError, match=r"(?s)came out differently.*changed a constant"):
         coverage(run)
     assert "1 rule never ran" not in views.html(run)
+
+
+def test_a_report_is_made_though_a_function_changes_its_mind_meanwhile():
+    calls = itertools.count()
+    is_early = background(lambda _: next(calls) < 2)
+    run = Machine(IF(is_early(x)).THEN(x << 1)).run(max_steps=1, record=True)
+    assert '"missed":null' in views.html(run)
