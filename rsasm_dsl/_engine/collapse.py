@@ -17,6 +17,8 @@ from .._values.errors import ClashError, EvaluationError, Fault, RsasmError, det
 from .._values.sameness import Key, same
 from .._values.stack import deep
 from .._values.text import brief
+from .draft_edits import EDITS, EMPTY, FEWEST
+from .drafts import Draft, finished
 from .failures import operator_fault
 from .store import Store, location_text
 from .updates import Change, Update, origin
@@ -50,7 +52,8 @@ class Conflict(Exception):
         self.result = result
 
 
-def collapse(updates: Sequence[Update], store: Store) -> list[Change]:
+def collapse(updates: Sequence[Update], store: Store, drafts: bool = False) -> list[Change]:
+    """With `drafts`, the old and the new value of a large collection may be drafts."""
     groups: dict[tuple[str, Key], list[Update]] = {}
     for update in updates:
         groups.setdefault((update.symbol.name, update.key), []).append(update)
@@ -60,14 +63,30 @@ def collapse(updates: Sequence[Update], store: Store) -> list[Change]:
         old = store.tables[name].get(key, symbol._default)
         if path or operator is not None or len(group) > 1:
             try:
-                new = collapsed(old, group)
+                new = drafted(old, group) if drafts else collapsed(finished(old), group)
             except Conflict as conflict:
                 raise _clash(conflict, old, store) from None
+        if not drafts and (type(old) is Draft or type(new) is Draft):
+            old, new = finished(old), finished(new)
         differs = old is not new and ((bool(path) and len(group) == 1) or not same(old, new))
         if not differs and symbol is SELF_SYMBOL:
             new = old  # keeps its source lines and its compiled code
         changes.append(_new_tuple(Change, (symbol, key, old, new, differs, group)))
     return changes
+
+
+def drafted(old: Value, group: Sequence[Update]) -> Value:
+    """`collapsed`, from and to what may be a draft."""
+    kind, first = group[0].symbol._sort.kind, group[0]
+    if len(group) == 1 and first.operator is None and not first.path:
+        return first.value
+    is_edit = kind in EDITS and old is not undef and (len(group) == 1 or kind != "sequence")
+    if not (is_edit and len(old) >= FEWEST[kind] and all(u.operator in EDITS[kind] for u in group)):
+        return collapsed(finished(old), group)
+    collapsed(EMPTY[kind], group)  # they clash or fail there if they do so at all
+    for update in group:
+        old = EDITS[kind][update.call[0]](old, *update.value)
+    return old
 
 
 def collapsed(old: Value, group: Sequence[Update]) -> Value:

@@ -8,7 +8,8 @@ from typing import Any
 from .._values.atoms import Value
 from .._values.sameness import Key, key_in
 from .._values.stack import deep
-from .store import ABSENT, Store, Table
+from .drafts import ABSENT
+from .store import Store, Table
 
 _UNTOUCHED = object()
 

@@ -12,6 +12,7 @@ from .._trees.tree import Path, Tree, subtree_at
 from .._values.atoms import Value, undef
 from .._values.sameness import Key, identical
 from .collapse import BECOMES, IN_ORDER, in_merge_order
+from .drafts import finished
 from .settling import settle
 from .store import Store, Table
 from .updates import Update
@@ -72,7 +73,7 @@ class _Effect:
 
     def updates(self, symbol: Symbol, key: Key, path: Path, final: Value) -> Iterator[Update]:
         if self.assigned:
-            yield Update(symbol, key, path, None, final, self.rule)
+            yield Update(symbol, key, path, None, finished(final), self.rule)
         elif self.shared and (self.left or self.right or self.below):
             yield Update(symbol, key, path, BECOMES, (final,), self.rule)
         elif self.shared:

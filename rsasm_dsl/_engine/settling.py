@@ -20,12 +20,14 @@ from .store import Store
 from .updates import Change, Update
 
 
-def settle(updates: Sequence[Update], store: Store, fresh: Sequence[Symbol] = ()) -> list[Change]:
+def settle(
+    updates: Sequence[Update], store: Store, fresh: Sequence[Symbol] = (), drafts: bool = False
+) -> list[Change]:
     """Collapse the updates, and check what they make of SELF.
 
     Within a SEQ, `fresh` are the symbols of the NEW_FUNCs around it, which are declared later.
     """
-    changes = collapse(updates, store)
+    changes = collapse(updates, store, drafts)
     for change in changes:
         if change.differs and change.symbol is SELF_SYMBOL:
             try:

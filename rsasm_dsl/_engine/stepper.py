@@ -84,6 +84,7 @@ class Stepper(Running):
             return None
         if context is None or context.store is not store:
             context = self.engine(store, self.choices, number)
+            context.takes_drafts = True
         self._context = None  # until it is known to be in order
         context.step, context.reserve = number, store.reserve
         context.draws = context.chose = 0
@@ -95,7 +96,7 @@ class Stepper(Running):
                 compiled(context, {})
             else:
                 context.rule(rule, {})
-            changes = settle(updates, store) if updates else []
+            changes = settle(updates, store, (), True) if updates else []
         except Exception as error:
             store.roll_back()
             if is_interruption(error):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from enum import Enum
 from itertools import repeat
 from typing import Any
 
@@ -16,16 +15,9 @@ from .._values.atoms import Value
 from .._values.containers import FrozenMap
 from .._values.sameness import ATOMS, Key, identical, key_in, same, value_of
 from .._values.text import show
+from .drafts import ABSENT, Draft, finished
 
 Table = dict[Key, Value]
-
-
-class _Absent(Enum):  # so that it is itself again after pickling
-    ABSENT = 0
-    __hash__ = object.__hash__
-
-
-ABSENT: Any = _Absent.ABSENT
 
 
 class Store:
@@ -59,7 +51,7 @@ class Store:
         return self_tree.children[0]._memo.signature or signature_of(self_tree)
 
     def read(self, symbol: Symbol, key: Key) -> Value:
-        return self.tables[symbol.name].get(key, symbol._default)
+        return finished(self.tables[symbol.name].get(key, symbol._default))
 
     def put(self, symbol: Symbol, key: Key, value: Value) -> None:
         """Write for good."""
@@ -107,10 +99,17 @@ class Store:
         # A copy, since a reader in another thread may add an empty table.
         return {name: table for name, table in self.tables.copy().items() if table}
 
+    def finished(self) -> Store:
+        """Itself, with no draft left in it."""
+        for table in self.filled_tables().values():
+            if Draft in map(type, table.values()):
+                table.update({key: finished(value) for key, value in table.items()})
+        return self
+
     def essence(self) -> FrozenMap:
         """The state as one value: its tables, without what is the same as its default."""
         signature, essence = self.signature, dict[Key, FrozenMap]()
-        for name, table in self.filled_tables().items():
+        for name, table in self.finished().filled_tables().items():
             symbol = signature.get(name)
             if symbol and (symbol.arity or not same(symbol._default, table[()])):
                 essence[name] = FrozenMap(table)

@@ -25,6 +25,7 @@ from .._values.sameness import distinct, identical, key_of
 from .._values.stack import deep
 from .._values.text import brief
 from .context import RULE_PLACE, SIGNATURE_PLACE, Context, Place
+from .drafts import Draft
 from .failures import operator_fault
 from .work import TERM_CALL
 
@@ -39,7 +40,8 @@ class TermInterpreter(Context):
         if not isinstance(term, Code):
             return term
         if isinstance(term, Symbol):
-            return self.tables[term.name].get((), term._default)
+            value = self.tables[term.name].get((), term._default)
+            return value.value() if type(value) is Draft else value
         try:
             return _FORMS.get(term.form, _operation)(self, term, variables)
         except Fault as fault:

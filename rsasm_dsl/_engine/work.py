@@ -14,11 +14,12 @@ from .._background.shared_operators import RIGHT_EXTEND
 from .._syntax.code import SELF_SYMBOL, Code
 from .._trees.tree import Tree, width
 from .._values import limits
-from .._values.atoms import Value
+from .._values.atoms import Value, undef
 from .._values.containers import FrozenMap, FrozenSet
 from .._values.errors import LimitError
 from .._values.records import all_fields, per_class
 from .._values.sameness import ATOMS
+from .drafts import Draft, finished
 from .updates import Change
 
 _ITEMS_PER_UNIT = {FrozenSet: 256, FrozenMap: 256, tuple: 512, Tree: 1_024}
@@ -103,13 +104,15 @@ def growth(
     old: Value, new: Value, limit: int, rates: Mapping[type, int] = _ITEMS_PER_UNIT
 ) -> float:
     """The work of making a value, or one within it, larger, which copies it."""
+    if type(old) is Draft or type(new) is Draft:
+        return _growth_of_draft(old, new, limit)
     units, level = 0.0, [(old, new)]
     for _ in range(_DEEPEST_GROWTH):
         below = {}  # by identity, since a value may hold one part many times
         for old, new in level:
             kind = _kind(type(new))
             if kind is not None and isinstance(old, kind) and (size := _size(new)) > _size(old):
-                units += limit + 1 if size > _LARGEST_PER_UNIT * limit else size / rates[kind]
+                units += _copying(size, rates[kind], limit)
             elif type(new) not in ATOMS and len(before := _parts(old)) == len(after := _parts(new)):
                 pairs = compress(zip(before, after, strict=True), map(is_not, before, after))
                 below.update({(id(a), id(b)): (a, b) for a, b in pairs})
@@ -117,6 +120,18 @@ def growth(
             return units
         level = list(below.values())
     return units + _DEEPEST_GROWTH  # it may be growing in height
+
+
+def _growth_of_draft(old: Value, new: Value, limit: int) -> float:
+    """It counts as the copy that the interpreter would make."""
+    kind = (old if type(old) is Draft else new).bench.kind
+    if old is undef or new is undef or (len(new) == len(old) and kind is not FrozenSet):
+        return growth(finished(old), finished(new), limit)
+    return _copying(len(new), _ITEMS_PER_UNIT[kind], limit) if len(new) > len(old) else 0
+
+
+def _copying(size: int, rate: int, limit: int) -> float:
+    return limit + 1 if size > _LARGEST_PER_UNIT * limit else size / rate
 
 
 @per_class

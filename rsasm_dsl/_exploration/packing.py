@@ -8,7 +8,8 @@ from itertools import compress
 from operator import is_not, mul, ne
 from typing import Any, NamedTuple, TypeAlias
 
-from .._engine.store import ABSENT, Store, needs_entry
+from .._engine.drafts import ABSENT
+from .._engine.store import Store, needs_entry
 from .._engine.updates import Change
 from .._syntax.code import Symbol, make_symbol
 from .._values.atoms import Value

@@ -10,6 +10,7 @@ from .._dsl.constants import location_of
 from .._dsl.declarations import Func, Var, symbol_of
 from .._dsl.rules import Rule, rule_of
 from .._dsl.terms import Term
+from .._engine.drafts import finished
 from .._engine.store import Store, location_text
 from .._engine.transition import checked_term, evaluate
 from .._syntax.code import SELF_SYMBOL, Symbol
@@ -45,7 +46,7 @@ class Readers:
             if symbol._memo.checked is signature or _is_declared(symbol, signature):
                 value: T = store.tables[symbol.name].get(key, symbol._default)
                 if value is not undef:
-                    return value
+                    return finished(value)  # type: ignore[no-any-return]
         try:
             return self._defined(term)
         except RsasmError as error:
@@ -129,7 +130,7 @@ def _is_declared(symbol: Symbol, signature: Signature) -> bool:
 
 def store_of(state: Readers) -> Store:
     """Only to be read, and for a run only until its next step."""
-    return state._store
+    return state._store.finished()
 
 
 def _declared(store: Store) -> Iterator[Symbol]:
@@ -161,4 +162,4 @@ def entries(store: Store, symbol: Symbol) -> list[tuple[Any, Any]]:
         value = store.read(symbol, ())
         return [] if value is undef else [((), value)]
     table = store.tables[symbol.name]
-    return [(value_of(key), table[key]) for key in in_order(table)]
+    return [(value_of(key), finished(table[key])) for key in in_order(table)]

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, final
 
 from .._engine.collapse import members, update_text
+from .._engine.drafts import finished
 from .._engine.log import Remarks
 from .._engine.stepper import Outcome
 from .._engine.store import location_text
@@ -105,6 +106,7 @@ class Step:
         if not isinstance(known, Settled):
             (changes, changed, contained), rules, before, self_tree = known
             inputs = changes_of(rules, before, self_tree) if before else []
+            changes = [c._replace(old=finished(c.old), new=finished(c.new)) for c in changes]
             known = self._known = Settled(inputs, changes, changed, Remarks(contained))
         return known
 

@@ -203,7 +203,7 @@ class FrozenMap(Mapping[Any, Any]):
     @deep
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, FrozenMap):
-            return self.entries == other
+            return self.entries == other if isinstance(other, Mapping) else NotImplemented
         if len(self) != len(other) or are_plain(self.entries):
             return self.entries == other.entries
         return self.entries == other.entries or self.copy() == other.copy()

@@ -1,10 +1,13 @@
 """Runs one random machine on each engine, and compares all that a user can see."""
 
 import collections
+import contextlib
 import math
 from random import Random
+from unittest import mock
 
 from rsasm_dsl import SELF, RsasmError
+from rsasm_dsl._engine import draft_edits, drafts
 
 from .declarations import INTS, gauge, maybe, sensor, tick
 from .hot_paths import HotGenerator
@@ -31,6 +34,20 @@ def step_by_step(machine, engine, options, _, alternatives):
         inputs = alternatives[number % 2 :][:1] * (number in (1, 3, 4))
         story += [attempt(lambda inputs=inputs: run.step(*inputs)), seen(run)]
     return story
+
+
+def unwatched_steps(machine, engine, options, *_):
+    """Steps and states are kept, and only looked at when the run has gone on."""
+    run, kept = machine.start(engine=engine, **options), []
+    for number in range(LONG):
+        try:
+            kept.append(run.advance(2).steps if number % 7 == 6 else run.step(sensor << number % 3))
+        except RsasmError as error:
+            kept.append(error)
+            break
+        kept += [run.state] if number % 5 == 4 else []
+    updates = [getattr(each, "updates", ()) for each in kept]
+    return [*map(str, kept), [repr(u.previous) for each in updates for u in each], seen(run)]
 
 
 def whole_run(machine, engine, options, until, _):
@@ -64,6 +81,22 @@ def compare_hot_paths(seed):
 
 def compare(seed, kind=Generator):
     """Gives how the reference run went, so that callers can see what the machines cover."""
+    with small_drafts(seed % 3) if seed % 5 else contextlib.nullcontext():
+        return _compare(seed, kind)
+
+
+@contextlib.contextmanager
+def small_drafts(fewest):
+    """The collections of these machines are too small to become drafts by themselves."""
+    with (
+        mock.patch.dict(draft_edits.FEWEST, dict.fromkeys(draft_edits.FEWEST, fewest)),
+        mock.patch.object(draft_edits, "_COPIES_PER_CHANGE", 1),
+        mock.patch.object(drafts, "_SPARE_CHANGES", 4),
+    ):
+        yield
+
+
+def _compare(seed, kind):
     generator, machine = build(seed, kind=kind)
     options = {
         "seed": seed,
@@ -72,9 +105,12 @@ def compare(seed, kind=Generator):
     }
     until = generator.pick([None, None, None, tick >= 21, INTS[0] == 5, maybe + tick > 12])
     setting = options, until, generator.inputs()
-    from_outside = (
-        (fed_run, ["auto", "compiler"]) if seed % 4 == 1 else (step_by_step, ["compiler"])
-    )
+    from_outside = [
+        (step_by_step, ["compiler"]),
+        (fed_run, ["auto", "compiler"]),
+        (step_by_step, ["compiler"]),
+        (unwatched_steps, ["auto", "compiler"]),
+    ][seed % 4]
     for drive, engines in from_outside, (whole_run, ["auto", "compiler"]):
         reference = drive(machine, "interpreter", *setting)
         for engine in engines:

@@ -1,7 +1,10 @@
 """Random machines that keep to the short cuts of a compiled loop: tuned parts and collections."""
 
 from rsasm_dsl import (
+    AFTER,
+    ASSERT,
     CHOOSE,
+    EITHER,
     FORALL,
     IF,
     PAR,
@@ -9,6 +12,8 @@ from rsasm_dsl import (
     SEQ,
     SET,
     TRY,
+    WHILE,
+    Func,
     Machine,
     cond,
     const,
@@ -49,6 +54,9 @@ from .declarations import (
     word,
 )
 from .machines import Generator
+
+bags = Func[int, frozenset[int]]("bags", default=frozenset({3}))
+rows = Func[int, tuple[int, ...]]("rows", default=())
 
 
 class HotGenerator(Generator):
@@ -171,6 +179,32 @@ class HotGenerator(Generator):
                 lambda: (
                     IF(size(queue) < 7).THEN(queue << op.add((1, tick))).ELSE(queue << queue[3:])
                 ),
+                lambda: [bag << (bag | SET([key()])) - SET([key()]), maybe << size(bag)],
+                lambda: [mail << (mail | SET([odd_key()])), mail << op.remove(odd_key())][
+                    : self.pick([1, 2])
+                ],
+                lambda: SEQ(mail << op.remove(odd_key()), mail << op.insert(odd_key())),
+                lambda: SEQ(index << op.delete(odd_key()), index << op.put(odd_key(), 1)),
+                lambda: EITHER(SEQ(bag << op.insert(77), bag << op.remove(77)), pc << op.add(1)),
+                lambda: [
+                    bag << op.insert(key()),
+                    maybe << AFTER(bag << op.remove(key()), size(bag)),
+                ],
+                lambda: [bag << op.insert(key()), IF(const(key()).is_in(bag)).THEN(pc << 1)],
+                lambda: IF(bag != frozenset()).THEN(bag << op.remove(key())).ELSE(bag << {0, 7}),
+                lambda: TRY(bag << op.insert(key()), bag << op.remove(key()), ASSERT(tick % 4 > 0)),
+                lambda: WHILE(size(bag) < tick % 9).DO(bag << op.insert(size(bag) + tick)),
+                lambda: FORALL(range(3)).DO(lambda k: bags[k % 2] << op.insert(key() + k)),
+                lambda: [bags[key() % 2] << op.remove(key()), bags[0] << op.insert(tick % 4)],
+                lambda: (
+                    CHOOSE(bags[0])
+                    .DO(lambda k: bags[0] << bags[0] - SET([k]))
+                    .IFNONE(bags[0] << bag)
+                ),
+                lambda: [rows[tick % 2] << rows[tick % 2] + (key(),), anything << rows[0]],
+                lambda: [queue << queue[1:] + (key(),), maybe << queue[self.pick([0, -1])]],
+                lambda: queue << queue[: self.pick([-1, 1, 9])] + (key(), 1),
+                lambda: SEQ(queue << queue + (key(),), queue << queue[self.pick([1, -1]) :]),
                 lambda: [sparse[key()] << 1, self.taking(sparse, undef)],
                 lambda: [loose[odd_key()] << 1, self.taking(loose, undef)],
                 lambda: [grid[key(), tick % 2] << True, self.taking(grid, False)],

@@ -2,7 +2,8 @@ import collections
 
 import pytest
 
-from rsasm_dsl._engine.compiler import drafts, key_order, templates, tuning
+from rsasm_dsl._engine import drafts
+from rsasm_dsl._engine.compiler import key_order, templates, tuning
 
 from .comparison import compare, compare_hot_paths
 
@@ -38,14 +39,16 @@ def only_the_last(self, template, number, state, step, *values):
         (templates, "_expect_simple", lambda *_: None),
         (templates, "check_rule", lambda *_: None),
         (tuning._Extended, "_written", only_the_last),
-        (drafts.Draft, "_reorder", lambda *_: None),
+        (drafts.Draft, "_differences", lambda _: []),
+        (drafts.Draft, "_surely_differs", lambda *_: True),
         (key_order.KeyOrder, "review", lambda *_: None),
     ],
     ids=[
         "a spliced term reads an old SELF",
         "an instance is not checked",
         "only the last extension stays",
-        "a set keeps its old order",
+        "an earlier draft shows later changes",
+        "changes that cancel out count as a change",
         "keys keep their old order",
     ],
 )

@@ -11,5 +11,5 @@ what they report.
 - `fragments` makes a function that adds one subtree's updates to a step.
 - `loop` makes a function that takes whole steps. Its emitter is built up in `loop_locals`,
   `loop_steps` and `loop_forms`, and keeps updates in `slots`.
-- `drafts` and `key_order` let that function change a large collection in place.
+- `drafting` and `key_order` keep the cost of a large collection to what a step changes in it.
 """

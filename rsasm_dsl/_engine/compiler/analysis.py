@@ -54,7 +54,6 @@ class Writes(NamedTuple):
     operators: frozenset[Operator | None]  # None stands for a plain assignment
     sequenced: bool  # whether some of it happens in a SEQ or a WHILE
     clears: bool  # whether the constant undef is assigned
-    appends: bool  # whether something is added to its old value
 
 
 class Effects(NamedTuple):
@@ -223,7 +222,6 @@ def _combined(parts: Sequence[Effects], *, in_parallel: bool) -> Effects:
                     old.operators | new.operators,
                     old.sequenced or new.sequenced,
                     old.clears or new.clears,
-                    old.appends or new.appends,
                 )
             )
     return whole
@@ -234,20 +232,7 @@ def _own_writes(tree: Tree) -> dict[Symbol, Writes]:
         return {}
     operator = tree.children[1].value if form_of(tree) is forms.PARTIAL else None
     clears = operator is None and tree.children[2].value is undef
-    appends = added_by(tree) is not None
-    return {tree.children[0].value: Writes(False, frozenset([operator]), False, clears, appends)}
-
-
-def added_by(assignment: Tree) -> Dropped | None:
-    """For `x << x + more` or `x << op.add(more)`: `more`."""
-    symbol, arguments = target(assignment)
-    value = assignment.children[-1].value
-    if arguments:
-        return None
-    if form_of(assignment) is forms.PARTIAL:
-        return listed(assignment.children[3])[0] if assignment.children[1].value is ADD else None
-    is_sum = isinstance(value, Code) and value.form == "+" and value.args[0] == symbol
-    return value.args[1] if is_sum else None
+    return {tree.children[0].value: Writes(False, frozenset([operator]), False, clears)}
 
 
 def has_plain_target(assignment: Tree) -> bool:

@@ -10,6 +10,7 @@ from ..._syntax.operator import Operator
 from ..._syntax.scope import facts
 from ..._trees.tree import Tree
 from .analysis import Analysis, Item
+from .drafting import DraftEmitter
 from .program import Unsupported
 from .rules import RuleEmitter
 from .terms import Expression
@@ -41,7 +42,9 @@ class StoreEmitter(RuleEmitter):
         return self.entry(symbol, Expression("()"))
 
 
-class _FragmentEmitter(StoreEmitter):
+class _FragmentEmitter(StoreEmitter, DraftEmitter):
+    takes_drafts = "cx.takes_drafts"
+
     def assign(self, symbol: Symbol, key: Expression, value: Expression, rule: Tree) -> None:
         self.add_update("cx.updates", self.update_text(symbol, key, None, value, rule))
 

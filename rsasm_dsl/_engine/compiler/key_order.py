@@ -11,6 +11,7 @@ from ..._values.atoms import Value
 from ..._values.containers import key_set
 from ..._values.order import sort_natively
 from ..._values.sameness import Key
+from ..drafts import Draft
 
 
 def _shape(key: Key) -> object:
@@ -25,19 +26,21 @@ def _block_size(count: int) -> int:
 class KeyOrder:
     """It is kept up only for keys that Python sorts as we do. Others are sorted when asked for."""
 
-    __slots__ = ("_blocks", "_lasts", "_shape", "keys")
+    __slots__ = ("_blocks", "_last_found", "_lasts", "_shape", "keys")
 
     def __init__(self, keys: Collection[Key]) -> None:
         self.keys = keys
         self._blocks: list[Any] | None = None
         self._lasts: list[Any] = []  # for each block but the last, a key that none in it is above
         self._shape: object = None
+        self._last_found: tuple[Key, int] | None = None  # the key, and its index in its block
 
     def at(self, position: int) -> Value:
         if self._blocks is None:
             self._sort()
         for block in self._blocks or ():
             if position < len(block):
+                self._last_found = block[position], position
                 return block[position]
             position -= len(block)
         raise IndexError(position)
@@ -55,7 +58,8 @@ class KeyOrder:
             return
         number = bisect_left(lasts, key, 0, len(lasts) - 1)
         block = blocks[number]
-        at = bisect_left(block, key)
+        found, self._last_found = self._last_found, None
+        at = found[1] if found is not None and found[0] is key else bisect_left(block, key)
         is_listed = at < len(block) and block[at] == key
         if key not in self.keys:
             if is_listed:
@@ -68,3 +72,13 @@ class KeyOrder:
                 blocks[number : number + 1] = block[:size], block[size:]
                 lasts.insert(number, block[size - 1])
         self._blocks = blocks
+
+
+def element_at(collection: Value, position: int) -> Value:
+    """Of a set or a map, which may be a draft."""
+    if type(collection) is not Draft:
+        return collection.ordered()[position]
+    items, bench = collection.items(), collection.bench
+    if bench.order is None:
+        bench.order = KeyOrder(items)
+    return bench.order.at(position)

@@ -17,7 +17,6 @@ from ..._syntax import forms
 from ..._syntax.code import SELF_SYMBOL, Symbol
 from ..store import Store
 from .analysis import Analysis, Assumptions
-from .drafts import Draft
 from .loop_forms import FormEmitter
 from .loop_locals import Goal
 from .loop_steps import DRAWING
@@ -38,7 +37,7 @@ class LoopEmitter(FormEmitter):
     def loop(self) -> Loop:
         program, goal, used = self.program, self.goal, self.effects.forms
         program.prologue.append("store, done = stepper.store, stepper.steps; tables = store.tables")
-        program.prologue += self._set_up_collections()
+        program.prologue += self._set_up_orders()
         program.prologue += ["fields, marks = stepper.log.fields, stepper.log.marks"] * goal.records
         program.prologue.append("reserve, pick = store.reserve, stepper.choices.pick")
         program.prologue += ["max_work = store.max_work"] * (forms.WHILE in used)
@@ -62,7 +61,7 @@ class LoopEmitter(FormEmitter):
             program.prologue.append("feed = stepper.feed")
         if any("cx." in line for line in program.lines):
             program.prologue.append("cx = stepper.engine(store, stepper.choices, 0)")
-        names = [(s, self._drafts.get(s) or self.variable_read(s).text) for s in self._written]
+        names = [(s, self.variable_read(s).text) for s in self._written]
         parts = [each for each in names if each[0] in self.tuning.parts]
         variables = [each for each in names if each not in parts]
         save = self.constant(functools.partial(_save, variables, parts, self.tuning))
@@ -91,8 +90,7 @@ def _save(variables: _Names, parts: _Names, tuning: Tuning, store: Store, frame:
     """Put a loop's locals back, and give its last step. Safe to interrupt and repeat."""
     local = frame.f_locals
     for symbol, name in variables:
-        value = local[name]
-        store.put(symbol, (), value.value() if isinstance(value, Draft) else value)
+        store.put(symbol, (), local[name])
     if parts:
         states = {symbol: local[name] for symbol, name in parts}
         store.put(SELF_SYMBOL, (), tuning.rewritten(local["self_tree"], states))

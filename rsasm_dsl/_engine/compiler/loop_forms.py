@@ -197,7 +197,7 @@ class FormEmitter(StepEmitter):
         program, (rule, asked) = self.program, term.args
         written, used = self.analysis.effects(self.analysis.items([rule]))
         is_usual = self._trusts_defined and not self._open_loops and not used & _NUMBERED_OR_LONG
-        if not is_usual or not self._drafts.keys().isdisjoint(written):
+        if not is_usual:
             raise Unsupported
         result, was_ahead, self._is_ahead = program.temporary(), self._is_ahead, True
         try:

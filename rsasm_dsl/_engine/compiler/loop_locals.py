@@ -1,38 +1,33 @@
-"""Where a loop keeps the state: variables in locals, and large collections as drafts."""
+"""Where a loop keeps the state: variables in locals, and the keys that it chooses from in order."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..._background import term_operators as operators
 from ..._syntax import forms
 from ..._syntax.code import SELF_SYMBOL, Code, Dropped, Symbol
 from ..._syntax.forms import form_of
 from ..._syntax.inference import key_sort
-from ..._syntax.operator import Operator
 from ..._syntax.scope import walk
 from ..._syntax.shapes import has_shape
-from ..._syntax.sorts import BOOL, INT, Sort
+from ..._syntax.sorts import ANY, Sort, element_sort
 from ..._trees.tree import Tree
 from ..._values.atoms import undef
 from ..._values.containers import key_set
 from ..store import Store
 from ..work import KEYS_PER_UNIT
 from .analysis import Analysis
-from .drafts import DRAFTS
-from .key_order import KeyOrder
+from .drafting import kind_at
+from .key_order import KeyOrder, element_at
 from .program import Unsupported
-from .slots import Slot, SlotEmitter, can_draft
+from .slots import Slot, SlotEmitter
 from .templates import SPLICED
-from .terms import Expression, depth_above
+from .terms import Expression
 from .tuning import Tuning
 
 _MOST_VARIABLES_TO_FLUSH = 32
 _STEPS_BEFORE_INLINING = 512  # a spliced term that stays so long is worth a loop of its own
-_ASKED_OF_A_DRAFT = {operators.IS_IN: 1} | dict.fromkeys(
-    [operators.SIZE, operators.ITEM, operators.SLICE, operators.REST], 0
-)
 
 
 class Goal(NamedTuple):
@@ -50,6 +45,7 @@ class LocalsEmitter(SlotEmitter):
     ) -> None:
         super().__init__(analysis)
         self.speculates, self.goal = speculates, goal
+        self.takes_drafts = str(not goal.records)  # a log holds what is assigned
         self.tuning = Tuning(store.self_tree, analysis, enabled=tunes and not goal.records)
         self.effects = analysis.effects(analysis.items([self.tuning.rule]))
         tuned = [w for symbol, w in self.effects.writes.items() if symbol in self.tuning.parts]
@@ -63,26 +59,12 @@ class LocalsEmitter(SlotEmitter):
         self._tables: dict[Symbol, str] = {}
         self._slots: dict[Symbol, Slot] = {}
         self._open_loops, self._is_in_step = 0, False
-        self._drafts: dict[Symbol, str] = {}
         self._orders: dict[Symbol, str] = {}  # of the functions whose keys a CHOOSE ranges over
-        for symbol, writes in self.effects.writes.items():
-            if (
-                can_draft(symbol, writes, records=goal.records)
-                and store.read(symbol, ()) is not undef
-            ):
-                self._draft(symbol, f"draft{len(self._drafts)}")
         for symbol in _chosen_from(self.tuning.rule) if forms.CHOOSE in self.effects.forms else ():
             if not (symbol._monitored and goal.is_fed):
                 self._orders[symbol] = f"order{len(self._orders)}"
 
-    def _draft(self, symbol: Symbol, name: str) -> None:
-        self._drafts[symbol] = name
-        self._locals[symbol] = Expression(f"{name}.value()", symbol._sort, True, 1)
-
-    def _set_up_collections(self) -> Iterator[str]:
-        for symbol, name in self._drafts.items():
-            value = f"store.read({self.constant(symbol)}, ())"
-            yield f"{name} = {self.call(DRAFTS[symbol._sort.kind], value)}"
+    def _set_up_orders(self) -> Iterator[str]:
         for symbol, name in self._orders.items():
             yield f"{name} = {self.call(KeyOrder, f'tables[{self.constant(symbol.name)}]')}"
 
@@ -163,41 +145,19 @@ class LocalsEmitter(SlotEmitter):
         if symbol in self._orders and self._touched is None:
             self.program.line(f"{self._orders[symbol]}.review({key})")
 
-    def _order_of(self, domain: Dropped) -> tuple[str, Sort] | None:
-        """For a domain that the loop keeps in order: its `KeyOrder`, and its elements' sort."""
-        if isinstance(domain, Symbol):
-            if domain in self._drafts and domain._sort.kind != "sequence":
-                return f"{self._drafts[domain]}.ordered()", domain._sort.parts[0]
-        elif (symbol := _keys_of(domain)) in self._orders and self._touched is None:
-            return self._orders[symbol], key_sort(symbol)
+    def _in_order(self, domain: Dropped) -> tuple[str, str, Sort] | None:
+        """For a domain that is kept in order: its size, a format for an element, and their sort."""
+        if kind_at(domain) in ("set", "map"):
+            held = self.held(domain)
+            return (
+                f"len({held.text})",
+                self.call(element_at, held.text, "{}"),
+                element_sort(held.sort) or ANY,
+            )
+        if (symbol := _keys_of(domain)) in self._orders and self._touched is None:
+            order = self._orders[symbol]
+            return f"len({order}.keys)", f"{order}.at({{}})", key_sort(symbol)
         return None
-
-    def _operation(self, term: Code[Any], needed: bool) -> Expression:
-        position = _ASKED_OF_A_DRAFT.get(term.value)
-        whole = None if position is None else term.args[position]
-        if not isinstance(whole, Symbol) or whole not in self._drafts:
-            return super()._operation(term, needed)
-        others = [arg for index, arg in enumerate(term.args) if index != position]
-        return self.strictly(
-            others, needed, lambda values: self._asked(term.value, whole, self.all_defined(values))
-        )
-
-    def _asked(self, operator: Operator, symbol: Symbol, values: list[Expression]) -> Expression:
-        items, sort = f"{self._drafts[symbol]}.items", symbol._sort
-        depth = depth_above(values)
-        if operator is operators.SIZE:
-            return Expression(f"len({items})", INT, True, depth)
-        if operator is operators.IS_IN:
-            return Expression(f"({self._as_key(values[0]).text} in {items})", BOOL, True, depth)
-        if sort.kind == "map" and operator is operators.ITEM:
-            entry = f"{items}.get({self._as_key(values[0]).text}, undef)"
-            return Expression(entry, sort.parts[1], False, depth)
-        if sort.kind != "sequence":
-            raise Unsupported
-        if operator is operators.ITEM:
-            return Expression(f"{items}[{values[0].text}]", sort.parts[0], False, depth)
-        bounds = ":".join([*[value.text for value in values], ""][:2])
-        return Expression(f"tuple({items}[{bounds}])", sort, True, depth)
 
     def _add_work(self, units: str) -> None:
         self.program.line(f"work += {units}")

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ..._background.shared_operators import ADD
 from ..._syntax import forms
 from ..._syntax.code import Symbol
 from ..._syntax.forms import form_of
 from ..._syntax.operator import Operator
 from ..._trees.tree import Tree
 from ..._values.atoms import Fresh
-from .analysis import Branches, Item, added_by, has_plain_target, surely_changes
+from .analysis import Branches, Item, has_plain_target, surely_changes
 from .loop_locals import LocalsEmitter
 from .program import Unsupported
 from .rules import Body
-from .slots import Certain, Drafted, Slot, slot_for
+from .slots import Certain, Slot, slot_for
 from .terms import Expression
 
 _MOST_SLOTS_PER_ARM = 8  # each arm of the last branching repeats the commit of those before it
@@ -45,27 +44,17 @@ class StepEmitter(LocalsEmitter):
             self.program.line(f"updates += {update}")
         self._slots[symbol].share(key, operator, operands, rule)
 
-    def do_update(self, tree: Tree, body: Body) -> None:
-        symbol = tree.children[0].value
-        is_growing = (
-            has_plain_target(tree) and symbol in self._drafts and symbol._sort.kind == "sequence"
-        )
-        if is_growing and (more := added_by(tree)) is not None:
-            self.share(symbol, Expression("()"), ADD, [self.needed(more)], tree)
-        else:
-            super().do_update(tree, body)
-
     def do_choose(self, tree: Tree, body: Body) -> None:
         variable, domain, guard, rule, otherwise = tree.children
-        known = self._order_of(domain.value) if guard.value is True else None
+        known = self._in_order(domain.value) if guard.value is True else None
         if known is None:
             super().do_choose(tree, body)
             return
-        program, order = self.program, self.program.temporary(known[0])
-        positions = program.temporary(f"range(len({order}.keys))")
+        program, (size, element, sort) = self.program, known
+        positions = program.temporary(f"range({size})")
         _, position = self.pick(lambda: (positions, Expression("")))
         with program.block(f"if {positions}"):
-            chosen = Expression(program.temporary(f"{order}.at({position.text})"), known[1])
+            chosen = Expression(program.temporary(element.format(position.text)), sort)
             with self.bound(variable.value, chosen):
                 body([rule])
         self._otherwise([otherwise], body)
@@ -146,9 +135,7 @@ class StepEmitter(LocalsEmitter):
         }
         slots: dict[Symbol, Slot] = {}
         for symbol, writes in self.analysis.effects(items).writes.items():
-            if symbol in self._drafts:
-                slots[symbol] = Drafted(self, symbol, self._drafts[symbol], writes)
-            elif symbol in direct and not writes.repeated:
+            if symbol in direct and not writes.repeated:
                 slots[symbol] = certain = Certain(self, symbol)
                 is_defined = not symbol.arity and self.variable_read(symbol).defined
                 certain.is_sure_to_change = is_defined and surely_changes(direct[symbol])
@@ -173,7 +160,7 @@ class StepEmitter(LocalsEmitter):
             return
         self._log("taken" if forms.IMPORT in used else "reserve")
         # No signal is handled between these stores, so an interrupt finds all of them or none.
-        in_place = [slot for slot in slots if slot.symbol.arity or isinstance(slot, Drafted)]
+        in_place = [slot for slot in slots if slot.symbol.arity]
         for slot in slots:
             if slot not in in_place:
                 slot.commit()

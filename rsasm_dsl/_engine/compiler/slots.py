@@ -5,8 +5,7 @@ Each kind of slot does only the part of the collapse that the rule can make nece
 
 from __future__ import annotations
 
-from ..._background.shared_operators import ADD, DELETE, INSERT, MAX, MIN, PUT, REMOVE, UNION
-from ..._background.term_operators import elements
+from ..._background.shared_operators import MAX, MIN
 from ..._syntax.code import Symbol
 from ..._syntax.operator import Operator
 from ..._syntax.sorts import (
@@ -15,25 +14,24 @@ from ..._syntax.sorts import (
     INT,
     STR,
     Sort,
-    admits_all,
     classes_within,
     join,
     members,
     unbounded,
 )
 from ..._trees.tree import Tree
-from ..._values.sameness import differ_source, same
-from ..collapse import collapse, collapsed
+from ..._values.atoms import Value
+from ..._values.sameness import Key, differ_source, identical, same
+from ..collapse import collapse, drafted
+from ..draft_edits import EDITS
 from ..store import needs_entry, put_source
 from ..work import growth
 from .analysis import Writes
-from .drafts import claim
-from .program import Unsupported
-from .rules import RuleEmitter
+from .drafting import DraftEmitter
+from .program import Unsupported, Unusual
 from .terms import Expression, sort_within
 
 _NEVER_GROWS = join([BOOL, INT, FLOAT])
-_DRAFTED = {"set": {INSERT, REMOVE, UNION}, "map": {PUT, DELETE}}
 
 
 def has_one_form(sort: Sort) -> bool:
@@ -42,7 +40,7 @@ def has_one_form(sort: Sort) -> bool:
     return sort in (INT, BOOL, STR) or sort.kind in ("set", "map", "sequence", "tuple")
 
 
-class SlotEmitter(RuleEmitter):
+class SlotEmitter(DraftEmitter):
     """What slots need of the loop that they are in."""
 
     def storable(self, symbol: Symbol, value: Expression) -> Expression:
@@ -75,7 +73,10 @@ class Slot:
     def _result(
         self, old: Expression, operator: Operator, operands: list[Expression]
     ) -> Expression:
-        emitter = self.emitter
+        emitter, kind = self.emitter, self.symbol._sort.kind
+        if operator in EDITS.get(kind, ()):
+            return emitter.edit(self.symbol, operator, old, operands)
+        old = emitter.finished(old) if kind in EDITS else old
         if (
             operator in (MIN, MAX) and unbounded(self.symbol._sort) == INT
         ):  # the collapse breaks a tie of classes
@@ -245,6 +246,39 @@ class Tallied(Keyed):
         self.program.line(f"{self.pending}[{key.text}] = {new.text}")
 
 
+class _Claiming(Slot):
+    """A set or a map whose shared updates are made as they come, for as long as they agree."""
+
+    def __init__(self, emitter: SlotEmitter, symbol: Symbol) -> None:
+        super().__init__(emitter, symbol)
+        self.demands = self.program.temporary("{}")
+
+    def share(
+        self, key: Expression, operator: Operator, operands: list[Expression], rule: Tree
+    ) -> None:
+        emitter = self.emitter
+        key, operands = emitter.named(key), [emitter.named(operand) for operand in operands]
+        texts = emitter.constant(operator), emitter.tuple_of(operands).text
+        self.program.line(emitter.call(_claim, self.demands, key.text, *texts))
+        super().share(key, operator, operands, rule)
+
+
+def _claim(demands: dict[Key, Value], key: Key, operator: Operator, operands: Value) -> None:
+    assert operator.sharing is not None
+    for part, demand in operator.sharing.claims(None, operands):
+        first = demands.setdefault((key, part), demand)
+        if first is not demand and not identical(first, demand):
+            raise Unusual
+
+
+class ClaimedVariable(_Claiming, Variable):
+    pass
+
+
+class ClaimedFunction(_Claiming, Tallied):
+    pass
+
+
 class _Collecting(Slot):
     """Any updates at all, for the collapse itself to merge."""
 
@@ -270,7 +304,7 @@ class CollectedVariable(_Collecting, Variable):
 
     def close(self) -> None:
         with self.program.block(f"if {self.updates}"):
-            new = Expression(self.emitter.call(collapsed, self.local, self.updates), depth=1)
+            new = Expression(self.emitter.call(drafted, self.local, self.updates), depth=1)
             self.program.line(f"{self.new.text} = {self.emitter.storable(self.symbol, new).text}")
 
 
@@ -280,70 +314,8 @@ class CollectedFunction(_Collecting, Keyed):
         self.updates = self.program.temporary("[]")
 
     def close(self) -> None:
-        changes = self.emitter.call(collapse, self.updates, "store")
+        changes = self.emitter.call(collapse, self.updates, "store", "True")
         self.program.line(f"{self.pending} = {{change.key: change.new for change in {changes}}}")
-
-
-class Drafted(Slot):
-    """A collection with a draft: one assignment, or shared updates that the draft takes."""
-
-    def __init__(self, emitter: SlotEmitter, symbol: Symbol, draft: str, writes: Writes) -> None:
-        super().__init__(emitter, symbol)
-        self.draft, self.demands = draft, self.program.temporary("{}")
-        self.whole = self.program.temporary("None") if None in writes.operators else "None"
-
-    def assign(self, key: Expression, value: Expression, rule: Tree) -> None:
-        self.program.give_up_if(f"{self.whole} is not None")
-        self.program.line(f"{self.whole} = {self.emitter.defined(value).text}")
-        if self.symbol._sort.kind == "sequence":
-            self.program.give_up_if(f"type({self.whole}) is not tuple")
-
-    def share(
-        self, key: Expression, operator: Operator, operands: list[Expression], rule: Tree
-    ) -> None:
-        emitter, sort = self.emitter, self.symbol._sort
-        if operator is ADD:
-            more = emitter.named(emitter.of_sort(operands[0], sort)).text
-            self.program.give_up_if(f"{self.demands} or type({more}) is not tuple")
-            self.program.line(f"{self.demands}[len({self.draft}.items)] = {more}")
-            return
-        if operator is UNION:
-            operands = [emitter.named(operands[0])]
-            added = emitter.call(elements, operands[0].text)
-            if self.whole != "None":  # it would claim nothing, yet must agree with an assignment
-                self.program.give_up_if(f"not {added}")
-            self.program.give_up_if(
-                f"not {emitter.call(admits_all, emitter.constant(sort.parts[0]), added)}"
-            )
-        elif operator in (INSERT, PUT):
-            operands = list(map(emitter.of_sort, operands, sort.parts))
-        texts = [operand.text for operand in operands]
-        self.program.line(emitter.call(claim, self.demands, emitter.constant(operator), *texts))
-
-    def close(self) -> None:
-        if self.whole != "None":
-            self.program.give_up_if(f"{self.demands} and {self.whole} is not None")
-
-    def changes(self) -> str:
-        shared = f"({self.demands} and {self.draft}.changes({self.demands}))"
-        if self.whole == "None":
-            return shared
-        is_same = self.emitter.call(same, f"{self.draft}.value()", self.whole)
-        return f"({shared} if {self.whole} is None else not {is_same})"
-
-    def commit(self) -> None:
-        self.program.line(f"if {self.demands}: {self.draft}.commit({self.demands})")
-        if self.whole != "None":
-            self.program.line(f"elif {self.whole} is not None: {self.draft}.become({self.whole})")
-
-
-def can_draft(symbol: Symbol, writes: Writes, *, records: bool) -> bool:
-    if symbol.arity or writes.sequenced or writes.clears:
-        return False
-    shared = writes.operators - {None}
-    if symbol._sort.kind == "sequence":  # a log holds each value that is assigned
-        return writes.appends and shared <= {ADD} and not records
-    return bool(shared) and shared <= _DRAFTED.get(symbol._sort.kind, set())
 
 
 def slot_for(emitter: SlotEmitter, symbol: Symbol, writes: Writes) -> Slot:
@@ -357,6 +329,10 @@ def slot_for(emitter: SlotEmitter, symbol: Symbol, writes: Writes) -> Slot:
         kinds = Contested, Keyed
     elif add_up_exactly(symbol, writes):
         kinds = Variable, Tallied
+    elif (
+        symbol._sort.kind in ("set", "map") and writes.operators <= EDITS[symbol._sort.kind].keys()
+    ):
+        kinds = ClaimedVariable, ClaimedFunction
     else:
         kinds = CollectedVariable, CollectedFunction
     return kinds[bool(symbol.arity)](emitter, symbol)

@@ -1,0 +1,122 @@
+"""The operators that make a large collection from another, at the cost of the difference."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .._background import shared_operators as shared
+from .._background import term_operators as terms
+from .._syntax.operator import Operator
+from .._values.atoms import Value
+from .._values.containers import FrozenMap, FrozenSet
+from .._values.sameness import ATOMS, identical, key_in, key_of
+from .drafts import ABSENT, Draft
+
+Operands = Sequence[Value]
+_Edit = Callable[[Draft, Operands], Value]
+
+FEWEST = {"set": 24, "map": 64, "sequence": 256}
+"""By kind of sort: a collection with fewer items is quicker to copy."""
+EMPTY = {"set": FrozenSet(), "map": FrozenMap({}), "sequence": ()}
+_COPIES_PER_CHANGE = 8  # items that are copied in the time of one change to a draft, at the least
+
+
+def _editors(kind: str, edits: dict[Operator, _Edit]) -> dict[Operator, Callable[..., Value]]:
+    """An edit gives `None` where the operator itself must do it, or is quicker."""
+
+    def editor(operator: Operator, edit: _Edit) -> Callable[..., Value]:
+        def edited(old: Value, *operands: Value) -> Value:
+            if type(old) is not Draft:
+                if len(old) < FEWEST[kind] or (kind == "sequence" and type(old) is not tuple):
+                    return operator.function(old, *operands)
+                old = Draft.of(old)
+            new = edit(old, operands)
+            return operator.function(old.value(), *operands) if new is None else new
+
+        return edited
+
+    return {operator: editor(operator, edit) for operator, edit in edits.items()}
+
+
+def _insert(draft: Draft, elements: Operands) -> Draft:
+    for element in elements:
+        key = element if type(element) in ATOMS else key_of(element)
+        if key not in draft.items():
+            if key is not element:
+                draft.bench.is_plain = False
+            draft = draft.with_entry(key, key)
+    return draft
+
+
+def _remove(draft: Draft, elements: Operands) -> Draft:
+    for element in elements:
+        key = draft.items().get(key_of(element), ABSENT)
+        if key is not ABSENT:
+            draft = draft.with_entry(key, ABSENT)
+    return draft
+
+
+def _put(draft: Draft, operands: Operands) -> Draft:
+    key, value = key_of(operands[0]), operands[1]
+    entry = draft.items().get(key, ABSENT)
+    is_there = entry is not ABSENT and identical(entry, value)
+    return draft if is_there else draft.with_entry(key, value)
+
+
+def _delete(draft: Draft, operands: Operands) -> Draft:
+    items, key = draft.items(), key_of(operands[0])
+    return draft.with_entry(key_in(items, key), ABSENT) if key in items else draft
+
+
+def _with_each(edit: _Edit, kinds: Any) -> _Edit:
+    def with_each(draft: Draft, operands: Operands) -> Value:
+        (others,) = operands
+        is_quicker = isinstance(others, kinds) and _are_few(len(others), draft)
+        return edit(draft, terms.elements(others)) if is_quicker else None
+
+    return with_each
+
+
+def _append(draft: Draft, operands: Operands) -> Draft | None:
+    (more,) = operands
+    if type(more) is not tuple or (len(more) > 1 and not _are_few(len(more), draft)):
+        return None
+    for item in more:
+        draft = draft.with_entry(draft.start + draft.size, item)
+    return draft
+
+
+def _slice(draft: Draft, operands: Operands) -> Value:
+    bounds = slice(operands[0], operands[1] if len(operands) > 1 else None)
+    size, kept = draft.size, range(draft.size)[bounds]
+    if not kept or not _are_few(size - len(kept), draft):
+        return draft[bounds]
+    for _ in range(size - kept.stop):
+        draft = draft.with_entry(draft.start + draft.size - 1, ABSENT)
+    for _ in range(kept.start):
+        draft = draft.with_entry(draft.start, ABSENT)
+        draft.start += 1
+    return draft
+
+
+def _are_few(changes: int, draft: Draft) -> bool:
+    return (changes - 1) * _COPIES_PER_CHANGE <= draft.size
+
+
+_OF_SETS: dict[Operator, _Edit] = {
+    shared.INSERT: _insert,
+    shared.REMOVE: _remove,
+    shared.UNION: _with_each(_insert, (FrozenSet, tuple)),
+    terms.OR: _with_each(_insert, (FrozenSet,)),
+    terms.SUBTRACT: _with_each(_remove, (FrozenSet,)),
+}
+EDITS = {
+    "set": _editors("set", _OF_SETS),
+    "map": _editors("map", {shared.PUT: _put, shared.DELETE: _delete}),
+    "sequence": _editors(
+        "sequence",
+        {shared.ADD: _append, terms.ADD: _append, terms.SLICE: _slice, terms.REST: _slice},
+    ),
+}
+"""By kind of sort: in place of an operator's function, one that takes and may give a draft."""
