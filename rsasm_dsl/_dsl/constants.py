@@ -6,6 +6,7 @@ Such a rule is checked at once, but its tree is only built if someone asks for i
 from __future__ import annotations
 
 from enum import Enum
+from types import CodeType, FrameType
 from typing import Any
 
 from .._syntax import forms
@@ -16,13 +17,15 @@ from .._syntax.sorts import admits
 from .._trees.tree import Tree
 from .._values.atoms import Value
 from .._values.sameness import Key
-from .._values.source import Source
-from .building import TermBase
+from .._values.source import Source, is_ours, source_of
 from .rules import Rule, tree_of
 
 DATA = frozenset({bool, int, float, str, bytes})
 
-Location = tuple[Symbol, Key]
+Origin = tuple[CodeType, Dropped, Source]
+"""Of an assignment: the user's code, the location as a term, and the line."""
+Location = tuple[Symbol, Key, dict[int, Origin | None]]
+"""With the origins of its assignments by instruction, since a line is slow to look up."""
 
 
 def is_data(value: object) -> bool:
@@ -48,12 +51,8 @@ def known_location(term: Dropped) -> Location | None:
     return memo.location or None
 
 
-def location_of(term: object) -> Location | None:
-    """The same for what a user has given."""
-    if not isinstance(term, TermBase):
-        return None
-    code = term._code
-    return (isinstance(code, Code) and code._memo.location) or known_location(code)
+def origin_of(term: Dropped, frame: FrameType) -> Origin | None:
+    return None if is_ours(frame) else (frame.f_code, term, source_of(frame))
 
 
 def _location(term: Code[Any]) -> Location | None:
@@ -62,20 +61,20 @@ def _location(term: Code[Any]) -> Location | None:
         return None
     key = arguments[0] if len(arguments) == 1 else tuple(arguments)
     is_key = all(map(is_data, arguments)) and admits(key_sort(symbol), key)
-    return (symbol, symbol._key(key)) if is_key else None
+    return (symbol, symbol._key(key), {}) if is_key else None
 
 
 class Assignment(Rule):
     __slots__ = ("_entry", "_origin")
     _entry: tuple[Symbol, Key, Value]
-    _origin: tuple[Dropped, str, int]  # the location as a term, and the user's file and line
+    _origin: Origin
 
     @property
     def _tree(self) -> Tree:
         if not hasattr(self, "_built"):
-            term, *line = self._origin
+            _, term, source = self._origin
             parts = *split_location(term, ()), self._entry[2]
-            self._built = forms.UPDATE.of(*parts, source=Source._make(line))
+            self._built = forms.UPDATE.of(*parts, source=source)
         return self._built
 
 

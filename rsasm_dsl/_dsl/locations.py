@@ -21,7 +21,7 @@ from .._values.freezing import NotAValue
 from .._values.source import PACKAGE_FOLDER, caller
 from . import traps
 from .building import checked_rule, checked_term, to_term
-from .constants import DATA, Assignment, is_data, known_location
+from .constants import DATA, Assignment, is_data, known_location, origin_of
 from .rules import Rule, rule_of
 from .term_types import Operand
 from .terms import Term, wrap
@@ -135,13 +135,13 @@ class Loc(Term[T]):
         """The rule that assigns a value, a term or `undef`, or makes a shared update."""
         term, kind = self._code, type(value)
         if (kind in DATA or is_data(value)) and (at := term._memo.location or known_location(term)):
-            symbol, frame = at[0], _getframe(1)
-            file = frame.f_code.co_filename
-            if (kind in symbol._value_types or admits(symbol._sort, value)) and not file.startswith(
-                PACKAGE_FOLDER
-            ):
+            (symbol, key, origins), frame = at, _getframe(1)
+            origin = origins.get(frame.f_lasti)
+            if origin is None or origin[0] is not frame.f_code:
+                origin = origins[frame.f_lasti] = origin_of(term, frame)
+            if origin and (kind in symbol._value_types or admits(symbol._sort, value)):
                 rule = Assignment()
-                rule._entry, rule._origin = (symbol, at[1], value), (term, file, frame.f_lineno)
+                rule._entry, rule._origin = (symbol, key, value), origin
                 return rule
         try:
             return _assignment(term, value)

@@ -14,11 +14,11 @@ from .._trees.tree import Path, Tree, replace_at, subtree_at, with_children, wit
 from .._values.atoms import Value, undef
 from .._values.entry import is_interruption
 from .._values.errors import ClashError, EvaluationError, Fault, RsasmError, details
-from .._values.sameness import Key, same
+from .._values.sameness import ATOMS, Key, same
 from .._values.stack import deep
 from .._values.text import brief
 from .draft_edits import EDITS, EMPTY, FEWEST
-from .drafts import Draft, finished
+from .drafts import finished
 from .failures import operator_fault
 from .store import Store, location_text
 from .updates import Change, Update, origin
@@ -57,20 +57,24 @@ def collapse(updates: Sequence[Update], store: Store, drafts: bool = False) -> l
     groups: dict[tuple[str, Key], list[Update]] = {}
     for update in updates:
         groups.setdefault((update.symbol.name, update.key), []).append(update)
-    changes: list[Change] = []
-    for (name, key), group in groups.items():
-        symbol, _, path, operator, new, _ = group[0]
-        old = store.tables[name].get(key, symbol._default)
-        if path or operator is not None or len(group) > 1:
+    tables, changes = store.tables, []
+    for group in groups.values():
+        update = group[0]
+        symbol, key, new = update.symbol, update.key, update.value
+        old = tables[symbol.name].get(key, symbol._default)
+        if update.path or update.operator is not None or len(group) > 1:
             try:
                 new = drafted(old, group) if drafts else collapsed(finished(old), group)
             except Conflict as conflict:
                 raise _clash(conflict, old, store) from None
-        if not drafts and (type(old) is Draft or type(new) is Draft):
-            old, new = finished(old), finished(new)
-        differs = old is not new and ((bool(path) and len(group) == 1) or not same(old, new))
-        if not differs and symbol is SELF_SYMBOL:
-            new = old  # keeps its source lines and its compiled code
+        if type(old) is type(new) in ATOMS:
+            differs = old != new
+        else:
+            old, new = (old, new) if drafts else (finished(old), finished(new))
+            is_edit = bool(update.path) and len(group) == 1
+            differs = old is not new and (is_edit or not same(old, new))
+            if not differs and symbol is SELF_SYMBOL:
+                new = old  # keeps its source lines and its compiled code
         changes.append(_new_tuple(Change, (symbol, key, old, new, differs, group)))
     return changes
 

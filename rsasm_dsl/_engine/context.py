@@ -42,7 +42,7 @@ SIGNATURE_PLACE: Place = (SELF_SYMBOL, (), SIGNATURE_PATH)
 
 class Context:
     ran_compiled_code = False
-    takes_drafts = False  # whether compiled code may assign one: not if the step is recorded
+    is_quick = False  # whether this is a `quick_step`, whose updates nobody records
 
     def __init__(self, store: Store, choices: Choices, step: int) -> None:
         self.store = store

@@ -29,7 +29,7 @@ def settle(
     """
     changes = collapse(updates, store, drafts)
     for change in changes:
-        if change.differs and change.symbol is SELF_SYMBOL:
+        if change.symbol is SELF_SYMBOL and change.differs:
             try:
                 is_valid = _check_edits(change.old, change.new, change.updates, fresh)
             except Fault:
@@ -48,10 +48,11 @@ def any_differs(changes: Sequence[Change]) -> bool:
 
 def apply(changes: Sequence[Change], store: Store) -> bool:
     """Write all the changes if any of them makes a difference, and say whether one did."""
-    changed = any_differs(changes)
-    for symbol, key, _, new, _, _ in changes if changed else ():
-        store.write(symbol, key, new)
-    return changed
+    if not any_differs(changes):
+        return False
+    for change in changes:
+        store.write(change.symbol, change.key, change.new)
+    return True
 
 
 def _check_edits(old: Tree, new: Tree, updates: Sequence[Update], fresh: Sequence[Symbol]) -> bool:

@@ -10,7 +10,7 @@ from .._values.entry import is_interruption
 from .._values.errors import RsasmError, details
 from .._values.text import show
 from .choices import Choices
-from .compiler.policy import CompileAtOnce, CompileWhenHot, Loops
+from .compiler.policy import CompileAtOnce, CompileWhenHot, Loops, WorthALoop
 from .interpreter import Interpreter
 from .running import Running
 from .settling import apply, settle
@@ -84,7 +84,7 @@ class Stepper(Running):
             return None
         if context is None or context.store is not store:
             context = self.engine(store, self.choices, number)
-            context.takes_drafts = True
+            context.is_quick = True
         self._context = None  # until it is known to be in order
         context.step, context.reserve = number, store.reserve
         context.draws = context.chose = 0
@@ -101,7 +101,7 @@ class Stepper(Running):
             store.roll_back()
             if is_interruption(error):
                 raise
-            self._given_up = number
+            self._given_up = -1 if isinstance(error, WorthALoop) else number
             return None
         contained = context.contained
         if not contained:
@@ -154,10 +154,11 @@ class Stepper(Running):
                 break
             if self.reached(until):
                 return True
-            if self.log is None and self.quick_step(False) is not None:
-                self.verify()
-            else:
+            if self.log is not None or self.loops is None or self._given_up == self.steps + 1:
                 self.step()
+            elif self.quick_step(False) is None:
+                continue
+            self.verify()
             if self.halted:
                 return True
         return False

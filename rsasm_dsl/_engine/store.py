@@ -11,7 +11,7 @@ from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.signature import Signature, signature_of
 from .._trees.tree import Tree
 from .._values import limits
-from .._values.atoms import Value
+from .._values.atoms import Value, undef
 from .._values.containers import FrozenMap
 from .._values.sameness import ATOMS, Key, identical, key_in, same, value_of
 from .._values.text import show
@@ -126,8 +126,10 @@ class Store:
 def needs_entry(symbol: Symbol, value: Value) -> bool:
     """A variable keeps the very value: True does not become an `init` of 1."""
     default = symbol._default
-    if type(value) is type(default) and type(value) in ATOMS:  # it is on the path of every write
+    if type(value) is type(default) in ATOMS:  # it is on the path of every write
         return value != default
+    if default is undef:
+        return True
     return not same(default, value) or not (symbol.arity or identical(default, value))
 
 

@@ -6,17 +6,18 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, TypeVarTuple, overload
 
 from .._dsl.binding import term_body
-from .._dsl.constants import location_of
+from .._dsl.building import TermBase
+from .._dsl.constants import known_location
 from .._dsl.declarations import Func, Var, symbol_of
 from .._dsl.rules import Rule, rule_of
 from .._dsl.terms import Term
-from .._engine.drafts import finished
+from .._engine.drafts import Draft, finished
 from .._engine.store import Store, location_text
 from .._engine.transition import checked_term, evaluate
-from .._syntax.code import SELF_SYMBOL, Symbol
+from .._syntax.code import SELF_SYMBOL, Code, Symbol
 from .._syntax.inference import SYMBOL
 from .._syntax.shapes import unwrapped
-from .._syntax.signature import Signature, entry_symbol
+from .._syntax.signature import entry_symbol
 from .._values.atoms import Undef, Value, undef
 from .._values.containers import as_dict
 from .._values.entry import cut_our_tail, public
@@ -40,13 +41,16 @@ class Readers:
 
     def __getitem__(self, term: Term[T]) -> T:
         """The value of a term. It is an `EvaluationError` if that is `undef`."""
-        if (location := location_of(term)) is not None:
-            store, (symbol, key) = self._store, location
-            signature = store.signature
-            if symbol._memo.checked is signature or _is_declared(symbol, signature):
-                value: T = store.tables[symbol.name].get(key, symbol._default)
-                if value is not undef:
-                    return finished(value)  # type: ignore[no-any-return]
+        code = term._code if isinstance(term, TermBase) else None
+        if isinstance(code, Code) and (location := code._memo.location or known_location(code)):
+            store, (symbol, key, _) = self._store, location
+            tables = store.tables
+            # As `store.signature` and `store.read`, without their calls.
+            signature = tables["self"][()].children[0]._memo.signature
+            if (signature and symbol._memo.checked is signature) or _is_declared(symbol, store):
+                value: T = tables[symbol.name].get(key, symbol._default)
+                if value is not undef and type(value) is not Draft:
+                    return value
         try:
             return self._defined(term)
         except RsasmError as error:
@@ -121,7 +125,8 @@ class Readers:
         return {symbol.name: symbol for symbol in _declared(self._store)}
 
 
-def _is_declared(symbol: Symbol, signature: Signature) -> bool:
+def _is_declared(symbol: Symbol, store: Store) -> bool:
+    signature = store.signature
     if signature.get(symbol.name) is not symbol:
         return False
     symbol._memo.checked = signature

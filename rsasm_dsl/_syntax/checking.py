@@ -36,6 +36,12 @@ from .sorts import ANY, BOOL, TREE, overlaps
 
 def check_node(tree: Tree) -> None:
     """Check one rule node and the sorts of its terms, but not the rules below it."""
+    if not tree._memo.is_sound:
+        _check_node(tree)
+        tree._memo.is_sound = True
+
+
+def _check_node(tree: Tree) -> None:
     if not has_shape(tree):
         raise _shape_fault(tree)
     form = FORMS[tree.label]

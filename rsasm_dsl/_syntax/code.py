@@ -167,6 +167,9 @@ class Symbol(Code[Any]):
     def _content(self) -> tuple[Any, ...]:
         return self._declaration()
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         if self is SELF_SYMBOL:
             return self_symbol, ()

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from .._trees.tree import Tree, make_tree
 from .._values.atoms import undef
 from .._values.source import Source
-from .code import Piece
+from .code import Piece, Symbol
 from .sorts import ANY, INT, STR, TREE, Sort, sequence_of, union
 
 
@@ -52,6 +52,7 @@ class Token(NamedTuple):
 
 
 FORMS: dict[str, Form] = {}
+_NO_TERMS = make_tree("term", (), ())
 
 
 class Form:
@@ -83,7 +84,7 @@ class Form:
         if self.is_list:
             return make_tree(self.label, tuple(map(wrapped, parts)), undef, None, source)
         children = [
-            wrapped(part) if label == "rule" else make_tree(label, (), part)
+            wrapped(part) if label == "rule" else _leaf(label, part)
             for label, part in zip(self.shape, parts, strict=True)
         ]
         return make_tree(self.label, tuple(children), undef, None, source)
@@ -92,6 +93,16 @@ class Form:
         if self.is_list:
             return range(len(tree.children))
         return [index for index, label in enumerate(self.shape) if label == "rule"]
+
+
+def _leaf(label: str, value: Piece) -> Tree:
+    """The commonest are shared, which spares an assignment two of its five nodes."""
+    if label == "func" and isinstance(value, Symbol):
+        leaf: Tree = value._memo.leaf or make_tree(label, (), value)
+        value._memo.leaf = leaf
+        return leaf
+    is_empty = label == "term" and type(value) is tuple and not value
+    return _NO_TERMS if is_empty else make_tree(label, (), value)
 
 
 def wrapped(rule: Tree) -> Tree:

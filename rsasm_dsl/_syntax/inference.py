@@ -160,7 +160,7 @@ def can_be_equal(a: Any, b: Any) -> bool:
     left, right = sort_of(a), sort_of(b)
     if is_constant(b) and _is_literal(left):
         return right == NOTHING or any(m.parts[1] == constant_value(b) for m in members(left))
-    return overlaps(by_equality(left), by_equality(right))
+    return left == right or overlaps(by_equality(left), by_equality(right))
 
 
 def by_equality(sort: Sort) -> Sort:

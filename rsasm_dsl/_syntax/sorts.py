@@ -11,6 +11,7 @@ from .._trees.node import Node
 from .._trees.tree import Tree
 from .._values.atoms import Value, undef
 from .._values.containers import FrozenMap, FrozenSet
+from .._values.order import columns
 from .._values.sameness import are_plain_classes, value_of
 from .._values.text import brief, show
 
@@ -171,7 +172,7 @@ def admits_all(sort: Sort, values: Iterable[object]) -> bool:
         return not items or admits(sort, items[0])
     if sort.kind == "tuple" and set(map(type, items)) == {tuple}:
         is_even = set(map(len, items)) == {len(sort.parts)}
-        return is_even and all(map(admits_all, sort.parts, zip(*items, strict=True)))
+        return is_even and all(map(admits_all, sort.parts, columns(items)))
     return exact_types(sort).issuperset(map(type, items)) or all(admits(sort, v) for v in items)
 
 
@@ -219,6 +220,8 @@ def widened(sort: Sort) -> Sort:
 
 def overlaps(a: Sort, b: Sort) -> bool:
     """Whether a term of one sort might do where the other is needed."""
+    if a == b:
+        return True
     a, b = unbounded(a), unbounded(b)
     if a == b or a in (ANY, NOTHING) or b in (ANY, NOTHING):
         return True

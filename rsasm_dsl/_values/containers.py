@@ -9,8 +9,8 @@ from operator import and_, ge, gt, le, lt, or_, sub, xor
 from typing import Any
 
 from .atoms import Value
-from .order import in_order
-from .sameness import Key, are_plain, key_of, value_of
+from .order import in_order, sort_natively
+from .sameness import Key, are_plain, are_values, key_of, value_of
 from .stack import deep
 
 
@@ -25,11 +25,10 @@ class FrozenSet(frozenset[Any]):
         return frozenset.__iter__(self)
 
     def ordered(self) -> tuple[Value, ...]:
-        try:
-            return self._ordered
-        except AttributeError:
-            self._ordered = tuple(in_order(self))
-            return self._ordered
+        found: tuple[Value, ...] | None = getattr(self, "_ordered", None)
+        if found is None:
+            found = self._ordered = tuple(in_order(self) if len(self) > 1 else self.unordered())
+        return found
 
     def by_key(self) -> dict[Key, Value]:
         """The elements, in a new dict."""
@@ -37,7 +36,7 @@ class FrozenSet(frozenset[Any]):
 
     def changed(self, wanted: Mapping[Key, bool]) -> FrozenSet:
         """With the elements that are wanted, and without those that are not."""
-        if self.is_plain and all(key is value_of(key) for key in wanted):
+        if self.is_plain and are_values(wanted):
             kept = set(self)
             for element, is_wanted in wanted.items():
                 kept.add(element) if is_wanted else kept.discard(element)
@@ -158,6 +157,12 @@ def frozen_set(values: Collection[Value]) -> FrozenSet:
     if are_plain(values):
         return FrozenSet(values)
     return _KeyedSet({key: value_of(key) for key in dict.fromkeys(map(key_of, values))})
+
+
+def keys_in_order(table: Collection[Key]) -> tuple[Value, ...]:
+    """`key_set(table).ordered()`. Keys often come nearly in order, which a set would lose."""
+    keys: Any = table
+    return tuple(sorted(keys)) if sort_natively(table) else key_set(table).ordered()
 
 
 def key_set(table: Collection[Key]) -> FrozenSet:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from enum import Enum
 from numbers import Complex, Number, Real
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from .atoms import Fresh, Value
@@ -37,8 +38,13 @@ def sort_natively(items: Collection[Any]) -> bool:
     """Whether Python's own order of these is ours."""
     kinds = set(map(type, items))
     if kinds == {tuple} and len(set(map(len, items))) == 1:
-        return all(set(map(type, column)) in _SELF_SORTING for column in zip(*items, strict=True))
+        return all(set(map(type, column)) in _SELF_SORTING for column in columns(items))
     return kinds in _SELF_SORTING
+
+
+def columns(rows: Collection[tuple[Any, ...]]) -> list[Iterable[Any]]:
+    """Of tuples of one length. `zip(*rows)` would give the collector an iterator for each row."""
+    return [map(itemgetter(index), rows) for index in range(len(next(iter(rows))))]
 
 
 def order_key(value: Value) -> tuple[Any, ...]:

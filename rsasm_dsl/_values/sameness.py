@@ -172,7 +172,7 @@ def _parts_agree(a: Any, b: Any, shape: _Shape, classes_part: _ClassTest, depth:
         values = tuple(a.entries.values()), tuple(map(b.entries.get, a.entries, repeat(_MISSING)))
         if not _parts_agree(*values, "tuple", classes_part, depth):
             return False
-        if _Keyed not in map(type, chain(a.entries, b.entries)):
+        if are_values(chain(a.entries, b.entries)):
             return True
         a, b = tuple(a), tuple(b)
     for x, y in compress(zip(a, b, strict=True), map(is_not, a, b)):
@@ -267,6 +267,11 @@ def key_of(value: Value) -> Key:
 
 def value_of(key: Key) -> Value:
     return key.value if type(key) is _Keyed else key
+
+
+def are_values(keys: Iterable[Key]) -> bool:
+    """Whether each key is the value that it stands for."""
+    return _Keyed not in map(type, keys)
 
 
 class _Probe:

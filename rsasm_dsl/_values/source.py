@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import sys
 import threading
@@ -56,6 +57,13 @@ def is_ours(frame: FrameType) -> bool:
     return frame.f_code.co_filename.startswith(PACKAGE_FOLDER)
 
 
+_shared_source = functools.lru_cache(maxsize=1_024)(Source)  # a line may build thousands of nodes
+
+
+def source_of(frame: FrameType) -> Source:
+    return _shared_source(frame.f_code.co_filename, frame.f_lineno)
+
+
 def caller() -> Source | None:
     """The innermost line outside this package."""
     frame: FrameType | None = sys._getframe(1)
@@ -66,5 +74,5 @@ def caller() -> Source | None:
         elif waiting is not None and frame.f_code is threading.Thread.run.__code__:
             frame, waiting = waiting
         else:
-            return Source(frame.f_code.co_filename, frame.f_lineno)
+            return source_of(frame)
     return None

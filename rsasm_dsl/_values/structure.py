@@ -27,6 +27,8 @@ class Memo:
     holes: int | None = None
     facts: Any = None
     sort: Any = None
+    is_sound = False  # by itself, whatever the signature
+    leaf: Any = None
     checked: Any = None
     raisable: Any = None
     spliceable: Any = None

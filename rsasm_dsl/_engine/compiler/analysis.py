@@ -170,7 +170,8 @@ class Analysis:
         return Branches(_subject(tree), list(cases.items()), otherwise)
 
     def effects(self, items: Iterable[Item]) -> Effects:
-        return _combined([self._effects_of(item) for item in items], in_parallel=True)
+        parts = [self._effects_of(item) for item in items]
+        return parts[0] if len(parts) == 1 else _combined(parts, in_parallel=True)
 
     def _effects_of(self, item: Item) -> Effects:
         if id(item) not in self._effects:

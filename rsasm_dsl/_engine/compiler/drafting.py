@@ -14,7 +14,6 @@ from ..._syntax.sorts import admits_all
 from ..._trees.tree import Tree
 from ..draft_edits import EDITS, EMPTY
 from ..drafts import finished
-from .analysis import has_plain_target
 from .rules import Body, RuleEmitter
 from .terms import Expression, depth_above
 
@@ -75,7 +74,7 @@ class DraftEmitter(RuleEmitter):
     def do_update(self, tree: Tree, body: Body) -> None:
         """Such as `q << q[1:] + (x,)`. Two locations must not pull one bench to and fro."""
         term, edits = tree.children[2].value, list[Code[Any]]()
-        known = EDITS.get(target(tree)[0]._sort.kind, ()) if has_plain_target(tree) else ()
+        known = EDITS.get(kind_at(tree.children[0].value) or "", ())
         while isinstance(term, Code) and isinstance(term.value, Operator) and term.value in known:
             term, edits = term.args[0], [term, *edits]
         if not (edits and kind_at(term) and split_location(term, ()) == tuple(target(tree))):

@@ -13,7 +13,7 @@ from .analysis import Analysis, Item
 from .drafting import DraftEmitter
 from .program import Unsupported
 from .rules import RuleEmitter
-from .terms import Expression
+from .terms import NO_KEY, Expression
 
 Fragment = Callable[[Any, dict[int, Any]], Any]
 """Takes the step's context and the values of the free variables."""
@@ -39,11 +39,11 @@ class StoreEmitter(RuleEmitter):
         return self._tables.get(symbol.name, look_up)
 
     def variable_read(self, symbol: Symbol) -> Expression:
-        return self.entry(symbol, Expression("()"))
+        return self.entry(symbol, NO_KEY)
 
 
 class _FragmentEmitter(StoreEmitter, DraftEmitter):
-    takes_drafts = "cx.takes_drafts"
+    takes_drafts = "cx.is_quick"
 
     def assign(self, symbol: Symbol, key: Expression, value: Expression, rule: Tree) -> None:
         self.add_update("cx.updates", self.update_text(symbol, key, None, value, rule))

@@ -17,7 +17,7 @@ from .loop_steps import DRAWING, StepEmitter
 from .program import Unsupported, Unusual
 from .rules import Body
 from .slots import Slot, add_up_exactly, has_one_form
-from .terms import Expression
+from .terms import NO_KEY, Expression
 
 _NUMBERED_OR_LONG = DRAWING | {forms.IMPORT, forms.WHILE}
 _CALLS = SPLICES | {"invoke"}
@@ -82,7 +82,7 @@ class FormEmitter(StepEmitter):
             with program.block(f"for {key.text}, {value.text} in {keys}.items()"):
                 self._slots[symbol].assign(key, value, tree)
         for symbol, final in copies.items():
-            self._slots[symbol].assign(Expression("()"), final, tree)
+            self._slots[symbol].assign(NO_KEY, final, tree)
 
     do_while = do_seq
 

@@ -11,10 +11,10 @@ from ..._syntax.forms import form_of
 from ..._syntax.inference import key_sort
 from ..._syntax.scope import walk
 from ..._syntax.shapes import has_shape
-from ..._syntax.sorts import ANY, Sort, element_sort
+from ..._syntax.sorts import ANY, Sort, element_sort, sequence_of
 from ..._trees.tree import Tree
 from ..._values.atoms import undef
-from ..._values.containers import key_set
+from ..._values.containers import key_set, keys_in_order
 from ..store import Store
 from ..work import KEYS_PER_UNIT
 from .analysis import Analysis
@@ -109,6 +109,12 @@ class LocalsEmitter(SlotEmitter):
         if self._open_loops:
             self._add_work(f"len({self.table(symbol)}) / {KEYS_PER_UNIT}")
         return self.call(key_set, self.table(symbol))
+
+    def domain(self, term: Dropped) -> Expression:
+        if (symbol := _keys_of(term)) is None or self._open_loops:
+            return super().domain(term)
+        keys = self.call(keys_in_order, self.table(symbol))
+        return Expression(keys, sequence_of(key_sort(symbol)), True, 1)
 
     def interpreted(self, term: Code[Any]) -> Expression:
         if self._touched is not None or len(self._written) > _MOST_VARIABLES_TO_FLUSH:

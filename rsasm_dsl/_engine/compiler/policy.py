@@ -12,11 +12,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..._syntax.code import Code, Dropped, Piece
+from ..._syntax.code import Code, Dropped, Piece, Symbol
+from ..._syntax.forms import SKIP
 from ..._syntax.scope import facts
 from ..._syntax.signature import Signature
 from ..._trees.tree import Tree
-from ..._values.atoms import Value, undef
+from ..._values.atoms import Value
 from ..._values.entry import is_interruption
 from ..._values.errors import LimitError, RsasmError
 from ..._values.stack import deep
@@ -41,6 +42,10 @@ _LONGEST_PAUSE = 256
 _MOST_STEPS_PER_CALL = 1 << 40
 
 
+class WorthALoop(Exception):
+    """A quick step turns out to be so long that it had better start again, compiled."""
+
+
 class CompileWhenHot(Interpreter):
     runs_before_fragment = 64
     steps_before_loop = 16
@@ -62,7 +67,7 @@ class CompileWhenHot(Interpreter):
             if may_use_code and (compiled := tree._memo.compiled):
                 self.ran_compiled_code = True
                 compiled(self, variables)
-            else:
+            elif tree is not SKIP:
                 self.rule(tree, variables)
 
     def value(self, term: Dropped, variables: Variables) -> Any:
@@ -109,10 +114,15 @@ class CompileWhenHot(Interpreter):
         return Interpreter if self.runs_before_fragment == _NEVER else type(self)
 
     def keys_of(self, symbol: Any) -> Any:
-        keys = super().keys_of(symbol)
-        if keys is not undef:  # to sort many keys takes as long as many steps
-            self.store.self_tree.children[1]._memo.heat += len(keys) // _KEYS_PER_RUN
-        return keys
+        """To go through many keys takes as long as many steps."""
+        if isinstance(symbol, Symbol):
+            memo = self.store.self_tree.children[1]._memo
+            was_cold = memo.heat < self.steps_before_loop
+            memo.heat += len(self.tables.get(symbol.name, ())) // _KEYS_PER_RUN
+            may_start_again = self.is_quick and not self.store.journal  # or SELF may be another
+            if may_start_again and was_cold and memo.heat >= self.steps_before_loop:
+                raise WorthALoop
+        return super().keys_of(symbol)
 
     def has_raised(self, site: Piece, value: Value) -> None:
         seen = site._memo.raised = site._memo.raised or {}

@@ -15,7 +15,7 @@ from ..._values.stack import deep
 from ..updates import Update
 from .analysis import FEWEST_FOR_TABLE, Analysis, Branches, Cold, Item, has_plain_target
 from .program import CONSTANT, Unsupported
-from .terms import Expression, TermEmitter
+from .terms import NO_KEY, Expression, TermEmitter
 
 Body = Callable[[Sequence[Tree]], None]
 """Emits the rules nested in a form."""
@@ -115,8 +115,10 @@ class RuleEmitter(TermEmitter):
         if not has_plain_target(assignment):
             raise Unsupported
         symbol, arguments = target(assignment)
+        if not arguments:
+            return symbol, NO_KEY
         key = self.key(symbol, [self.term(argument, needed=True) for argument in arguments])
-        if arguments and not symbol.arity:
+        if not symbol.arity:
             self.named(key)  # the empty tuple, but its term may fail
         return symbol, key
 
@@ -138,7 +140,7 @@ class RuleEmitter(TermEmitter):
 
     def do_forall(self, tree: Tree, body: Body) -> None:
         variable, domain, guard, rule = tree.children
-        with self.each(variable.value, self.needed(domain.value), guard.value):
+        with self.each(variable.value, self.domain(domain.value), guard.value):
             body([rule])
 
     def do_choose(self, tree: Tree, body: Body) -> None:
@@ -209,14 +211,17 @@ class RuleEmitter(TermEmitter):
             program.temporaries, text = temporaries, "\n".join(lines)
             alike.setdefault(CONSTANT.sub("@", text), []).append((test, CONSTANT.findall(text)))
         table: dict[Any, tuple[Any, ...]] = {}
-        shapes = [
-            self._shape(text, arms, n, row, table) for n, (text, arms) in enumerate(alike.items())
-        ]
-        program.line(f"{row} = {self.constant(table)}.get({subject})")
-        with program.block(f"if {row} is not None"):
-            self._bisect(
-                f"{row}[0]" if len(shapes) < 3 else program.temporary(f"{row}[0]"), shapes, 0
-            )
+        commonest_first = sorted(alike.items(), key=lambda shape: -len(shape[1]))
+        shapes = [self._shape(*shape, n, row, table) for n, shape in enumerate(commonest_first)]
+        width = max(map(len, table.values()))
+        table = {test: (*values, *[None] * (width - len(values))) for test, values in table.items()}
+        names = "".join([f"{row}_{index}, " for index in range(width)])
+        program.line(f"{names}= {self.call(table.get, subject, self.constant((-1,) * width))}")
+        with program.block(f"if not {row}_0"):
+            program.include(shapes[0])
+        if len(shapes) > 1:
+            with program.block(f"elif {row}_0 > 0"):
+                self._bisect(f"{row}_0", shapes[1:], 1)
         self._otherwise(branches.otherwise, body)
 
     def _shape(
@@ -227,14 +232,14 @@ class RuleEmitter(TermEmitter):
         row: str,
         table: dict[Any, tuple[Any, ...]],
     ) -> list[str]:
+        """Its code. A row is the number of the shape, and then the constants that vary."""
         columns = list(zip(*[names for _, names in arms], strict=True))
         varying = [column for column in dict.fromkeys(columns) if len(set(column)) > 1]
-        names = {column: f"{row}_{index}" for index, column in enumerate(varying)}
+        names = {column: f"{row}_{index}" for index, column in enumerate(varying, 1)}
         for index, (test, _) in enumerate(arms):
             table[test] = (number, *[self.program.namespace[column[index]] for column in varying])
         filled = text.replace("{", "{{").replace("}", "}}").replace("@", "{}")
-        lines = filled.format(*[names.get(column, column[0]) for column in columns]).splitlines()
-        return [f"_, {', '.join(names.values())} = {row}"] * bool(names) + lines
+        return filled.format(*[names.get(column, column[0]) for column in columns]).splitlines()
 
     def _bisect(self, number: str, shapes: Sequence[list[str]], first: int) -> None:
         if len(shapes) == 1:

@@ -132,9 +132,8 @@ class Slot:
             is_needed: bool | str = needs_entry(self.symbol, value.constant)
         else:
             default = emitter.known(self.symbol._default)
-            is_needed = (value.defined and not default.defined) or self.differ(
-                default.text, value.text
-            )
+            is_needed = value.defined or f"{value.text} is not undef"
+            is_needed = self.differ(default.text, value.text) if default.defined else is_needed
         self.program.include(put_source(emitter.table(self.symbol), key, value.text, is_needed))
         emitter.after_put(self.symbol, key)
 

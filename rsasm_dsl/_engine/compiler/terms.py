@@ -41,7 +41,7 @@ from ..._values.atoms import Value, undef
 from ..._values.containers import frozen_set
 from ..._values.errors import Fault, LimitError
 from ..._values.freezing import SCALARS, freeze
-from ..._values.sameness import are_plain, distinct, key_of
+from ..._values.sameness import ATOMS, are_plain, distinct, key_of
 from ..._values.stack import call_users, deep
 from ..term_interpreter import asks_only_of_keys
 from .program import Program, Unsupported
@@ -60,11 +60,15 @@ class Expression(NamedTuple):
     defined: bool = False
     depth: int = 0  # 0 for a name, which may be used twice
     constant: Any = _UNKNOWN
-    items: tuple[Any, ...] = ()  # for a tuple that is already unpacked, an Expression for each item
+    items: tuple[Any, ...] = ()  # for a tuple whose items have names, an Expression for each
 
     @property
     def is_constant(self) -> bool:
         return self.constant is not _UNKNOWN
+
+
+NO_KEY = Expression("()", Sort("tuple"), True)
+"""That of a variable."""
 
 
 class TermEmitter:
@@ -134,6 +138,10 @@ class TermEmitter:
     def needed(self, term: Dropped) -> Expression:
         return self.defined(self.term(term, needed=True))
 
+    def domain(self, term: Dropped) -> Expression:
+        """A term that is only ranged over."""
+        return self.needed(term)
+
     def condition(self, guard: Dropped) -> Expression:
         return self.of_sort(self.needed(guard), BOOL)
 
@@ -201,7 +209,8 @@ class TermEmitter:
     def tuple_of(self, values: Sequence[Expression]) -> Expression:
         sort = shallow(Sort("tuple", tuple([value.sort for value in values])))
         text = "".join([f"{value.text}, " for value in values])
-        return Expression(f"({text})", sort, True, depth_above(values))
+        items = () if any(value.depth for value in values) else tuple(values)
+        return Expression(f"({text})", sort, True, depth_above(values), items=items)
 
     def key(self, symbol: Symbol, arguments: Sequence[Expression]) -> Expression:
         """The key for arguments of the symbol's sorts, with no `undef` among them."""
@@ -211,7 +220,14 @@ class TermEmitter:
     def _as_key(self, value: Expression) -> Expression:
         if value.is_constant:
             return self.known(key_of(value.constant))
-        return Expression(self.call(key_of, value.text), ANY, True, value.depth + 1)
+        key = self.call(key_of, value.text)
+        if value.items:  # as `key_of` would see first
+            atoms = self.constant(ATOMS)
+            tests = [
+                f"type({i.text}) in {atoms}" for i in value.items if type(i.constant) not in ATOMS
+            ]
+            key = f"({value.text} if {' and '.join(tests) or True} else {key})"
+        return Expression(key, ANY, True, value.depth + 1)
 
     def _argument(self, symbol: Symbol, arguments: Sequence[Expression]) -> Expression:
         values = self.all_defined(arguments)
@@ -422,7 +438,7 @@ class TermEmitter:
             return Expression(
                 f"({found}[0] if len({found}) == 1 else undef)", element.sort, depth=1
             )
-        domain = self.needed(domain_term)
+        domain = self.domain(domain_term)
         result = program.temporary({"sum": "0", "set": "[]"}.get(form) or str(form == "all"))
         with self.each(variable, domain, body if form == "set" else True):
             if form == "sum":
