@@ -139,7 +139,7 @@ class Stepper(Running):
 
     def run_loop(self, last_step: int, until: Dropped) -> None:
         """Take as many steps as a compiled loop can."""
-        if self.loops is not None and self.loops.run(self, last_step, until):
+        if self.loops is not None and self.loops.run(self, last_step, until) and self.invariants:
             self.verify()
 
     def advance(self, last_step: int, until: Dropped) -> bool:

@@ -55,15 +55,16 @@ class Store:
 
     def put(self, symbol: Symbol, key: Key, value: Value) -> None:
         """Write for good."""
-        _put(self.tables[symbol.name], key, value, needs_entry(symbol, value))
+        _put(self.tables[symbol.name], symbol, key, value)
 
     def put_all(self, symbol: Symbol, values: Mapping[Key, Value]) -> None:
-        table, needs = self.tables[symbol.name], dict[int, bool]()  # the values often repeat
+        table = self.tables[symbol.name]
+        distinct = dict(zip(map(id, values.values()), values.values(), strict=True))
+        if all(map(needs_entry, repeat(symbol), distinct.values())):
+            table.update(values)
+            return
         for key, value in values.items():
-            is_needed = needs.get(id(value))
-            if is_needed is None:
-                is_needed = needs[id(value)] = needs_entry(symbol, value)
-            _put(table, key, value, is_needed)
+            _put(table, symbol, key, value)
 
     def would_change(self, symbol: Symbol, values: Mapping[Key, Value]) -> bool:
         olds = map(self.tables[symbol.name].get, values, repeat(symbol._default))
@@ -76,7 +77,7 @@ class Store:
             self.journal.append((table, key, table.get(key, ABSENT)))
         else:
             self.note(symbol, key)
-        _put(table, key, value, needs_entry(symbol, value))
+        _put(table, symbol, key, value)
 
     def note(self, symbol: Symbol, key: Key) -> None:
         table = self.tables[symbol.name]
@@ -116,8 +117,11 @@ class Store:
         return FrozenMap(essence)
 
     def copy(self) -> Store:
-        tables = {name: dict(table) for name, table in self.tables.copy().items() if table}
-        return Store(tables, self.reserve, self.max_work)
+        store = Store({}, self.reserve, self.max_work)
+        for name, table in dict.copy(self.tables).items():
+            if table:
+                store.tables[name] = {**table}
+        return store
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Store, (self.filled_tables(), self.reserve, self.max_work)
@@ -126,10 +130,8 @@ class Store:
 def needs_entry(symbol: Symbol, value: Value) -> bool:
     """A variable keeps the very value: True does not become an `init` of 1."""
     default = symbol._default
-    if type(value) is type(default) in ATOMS:  # it is on the path of every write
-        return value != default
     if default is undef:
-        return True
+        return value is not undef
     return not same(default, value) or not (symbol.arity or identical(default, value))
 
 
@@ -141,12 +143,11 @@ def put_source(table: str, key: str, value: str, is_needed: bool | str) -> list[
     return [f"if {is_needed}: {keep}", f"else: {drop}"]
 
 
-def _compiled_put() -> Callable[[Table, Key, Value, bool], None]:
-    names: dict[str, Any] = {}
-    lines = [
-        "def put(table, key, value, is_needed):",
-        *put_source("table", "key", "value", "is_needed"),
-    ]
+def _compiled_put() -> Callable[[Table, Symbol, Key, Value], None]:
+    names: dict[str, Any] = {"ATOMS": ATOMS, "needs_entry": needs_entry}
+    is_atom = "type(value) is type(default := symbol._default) in ATOMS"  # as most are
+    is_needed = f"(value != default if {is_atom} else needs_entry(symbol, value))"
+    lines = ["def put(table, symbol, key, value):", *put_source("table", "key", "value", is_needed)]
     exec(compile("\n ".join(lines), f"{__file__}:put", "exec"), names)
     return names["put"]  # type: ignore[no-any-return]
 

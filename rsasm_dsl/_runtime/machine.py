@@ -36,7 +36,7 @@ from .._values.freezing import NotAValue
 from .._values.text import brief
 from .blueprint import Blueprint, input_rule
 from .readers import store_of
-from .run import Environment, Run
+from .run import Environment, Run, advanced
 from .snapshot import Snapshot
 from .stale import warn_if_stale, warn_if_state_is_stale
 from .starting import first_store
@@ -172,7 +172,7 @@ class Machine:
     ) -> Run:
         """`start` a run, and `advance` it. An error carries the run as its `run` attribute."""
         run = self._started(given, seed, on_clash, record, engine)
-        return run.advance(max_steps, until, environment, progress=progress)
+        return advanced(run, max_steps, until, environment, progress)
 
     @public
     def resume(

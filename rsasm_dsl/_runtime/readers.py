@@ -17,7 +17,7 @@ from .._engine.transition import checked_term, evaluate
 from .._syntax.code import SELF_SYMBOL, Code, Symbol
 from .._syntax.inference import SYMBOL
 from .._syntax.shapes import unwrapped
-from .._syntax.signature import entry_symbol
+from .._syntax.signature import entry_symbol, is_declared
 from .._values.atoms import Undef, Value, undef
 from .._values.containers import as_dict
 from .._values.entry import cut_our_tail, public
@@ -47,7 +47,9 @@ class Readers:
             tables = store.tables
             # As `store.signature` and `store.read`, without their calls.
             signature = tables["self"][()].children[0]._memo.signature
-            if (signature and symbol._memo.checked is signature) or _is_declared(symbol, store):
+            if (signature and symbol._memo.checked is signature) or is_declared(
+                symbol, store.signature
+            ):
                 value: T = tables[symbol.name].get(key, symbol._default)
                 if value is not undef and type(value) is not Draft:
                     return value
@@ -123,14 +125,6 @@ class Readers:
     def signature(self) -> Mapping[str, Symbol]:
         """The symbols that `SELF` declares, by name."""
         return {symbol.name: symbol for symbol in _declared(self._store)}
-
-
-def _is_declared(symbol: Symbol, store: Store) -> bool:
-    signature = store.signature
-    if signature.get(symbol.name) is not symbol:
-        return False
-    symbol._memo.checked = signature
-    return True
 
 
 def store_of(state: Readers) -> Store:

@@ -7,7 +7,8 @@ import os
 import sys
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, TypeAlias, TypeVar, final
+from functools import partial
+from typing import Any, TypeAlias, TypeVar, TypeVarTuple, final
 
 from .._dsl.binding import term_body
 from .._dsl.constants import Assignment
@@ -35,6 +36,7 @@ from .step import Step
 from .trace import Trace
 
 T = TypeVar("T")
+Ts = TypeVarTuple("Ts")
 Environment: TypeAlias = "Iterable[Rules] | Callable[[State], Rules]"
 
 
@@ -109,7 +111,7 @@ class Run(Readers):
             raise build_error("this run is not recorded", "start it with record=True")
         return Trace(self._history, range(self.steps - self._history.position.steps))
 
-    def _stepping(self, action: Callable[[], T], *, verifies: bool = True) -> T:
+    def _stepping(self, action: Callable[[*Ts], T], *args: *Ts, verifies: bool = True) -> T:
         stepper, store = self._stepper, self._store
         lent = None if self._lent is None else self._lent()
         if lent is not None:
@@ -117,9 +119,9 @@ class Run(Readers):
         self._lent = None
         try:
             stepper.is_busy = True
-            if verifies:
+            if verifies and stepper.invariants:
                 stepper.verify()
-            return action()
+            return action(*args)
         except BaseException as error:
             stepper.recover()
             if isinstance(error, RsasmError):
@@ -159,7 +161,7 @@ class Run(Readers):
 
     def _any_step(self, inputs: Sequence[Rules]) -> Step:
         fed = input_rule(inputs) if inputs else None
-        return self._step(self._stepping(lambda: self._stepper.step(fed)))
+        return self._step(self._stepping(self._stepper.step, fed))
 
     def _verify(self) -> None:
         self._stepping(self._stepper.verify, verifies=False)
@@ -172,7 +174,7 @@ class Run(Readers):
         step always counts, a clash in it is always an error, and a halted run can go on after it.
         """
         rule = edit_rule(rules, self._store.signature)
-        return self._step(self._stepping(lambda: self._stepper.step(edit=rule), verifies=False))
+        return self._step(self._stepping(self._stepper.step, None, rule, verifies=False))
 
     def _step(self, taken: Transition) -> Step:
         remarks = Remarks(taken.contained, taken.is_edit)
@@ -197,6 +199,9 @@ class Run(Readers):
             pauses; or a function from the state to the next input rule.
         :param progress: show a progress bar on standard error.
         """
+        return self._advanced(max_steps, until, environment, progress)
+
+    def _advanced(self, max_steps: Any, until: Any, environment: Any, progress: bool) -> Run:
         most = None if max_steps is None else whole_number(max_steps, 0)
         if max_steps is not None and most is None:
             raise Fault(
@@ -205,17 +210,16 @@ class Run(Readers):
             )
         stop = False if until is None else self._condition(until)
         feed = None if environment is None else self._feeder(environment)
-
-        def go(last_step: int) -> bool:
-            if feed is not None:
-                return self._advance_fed(last_step, stop, feed)
-            return self._stepping(lambda: self._stepper.advance(last_step, stop))
-
         if progress:
-            in_portions(go, lambda: self.steps, most, "step")
+            in_portions(partial(self._go, stop, feed), lambda: self.steps, most, "step")
         else:
-            go(sys.maxsize if most is None else self.steps + most)
+            self._go(stop, feed, sys.maxsize if most is None else self.steps + most)
         return self
+
+    def _go(self, until: Any, feed: Iterator[Any] | None, last_step: int) -> bool:
+        if feed is not None:
+            return self._advance_fed(last_step, until, feed)
+        return self._stepping(self._stepper.advance, last_step, until)
 
     @public
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -251,7 +255,7 @@ class Run(Readers):
         self._verify()
         while self.steps < last_step:
             if feed.is_worth_a_loop():
-                self._stepping(lambda: feed.run_loop(last_step, until))
+                self._stepping(feed.run_loop, last_step, until)
                 if self.steps >= last_step and not feed.is_ahead:
                     break
             try:
@@ -276,6 +280,10 @@ class Run(Readers):
 
     def __copy__(self) -> Run:
         return copy.deepcopy(self)
+
+
+advanced = Run._advanced
+"""`Run.advance`, for a caller that is an entry point itself."""
 
 
 def snapshot_of(run: Run) -> Snapshot:

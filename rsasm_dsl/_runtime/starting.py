@@ -14,6 +14,7 @@ from .._engine.settling import any_differs, apply
 from .._engine.store import Store
 from .._syntax.code import Symbol
 from .._syntax.forms import SKIP
+from .._syntax.signature import is_declared, signature_of
 from .._trees.tree import Tree
 from .._values.atoms import Value
 from .._values.containers import FrozenMap
@@ -34,21 +35,21 @@ def first_store(machine: Blueprint, given: Sequence[Any], choices: Choices) -> S
 
 
 def _from_assignments(machine: Blueprint, given: Sequence[Any], choices: Choices) -> Store | None:
-    signature, entries = machine.signature, {}
+    signature, entries = signature_of(machine.self_tree), {}
     for rule in given:
         if type(rule) is not Assignment:
             return None
         symbol, key, _ = entry = rule._entry
-        if signature.get(symbol.name) is not symbol:
+        if symbol._memo.checked is not signature and not is_declared(symbol, signature):
             return None
         entries[symbol.name, key] = entry
     if len(entries) < len(given):
         return None
     store = _after_init(machine, choices)
     for symbol, key, value in entries.values():
-        if not same(store.read(symbol, key), value):
-            for entry in entries.values():
-                store.put(*entry)
+        if not same(store.tables[symbol.name].get(key, symbol._default), value):
+            for symbol, key, value in entries.values():
+                store.put(symbol, key, value)
             break
     return store
 

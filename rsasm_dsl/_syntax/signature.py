@@ -89,6 +89,14 @@ class Signature:
             raise two_declarations(declared, symbol)
 
 
+def is_declared(symbol: Symbol, signature: Signature) -> bool:
+    """This very object. Where it must be quick, ask first whether it was `checked` against this."""
+    if signature.get(symbol.name) is not symbol:
+        return False
+    symbol._memo.checked = signature
+    return True
+
+
 def two_declarations(first: Symbol, second: Symbol) -> Fault:
     fault = Fault(
         f"the name {show(first.name)} has two different declarations:\n"

@@ -95,4 +95,4 @@ def _save(variables: _Names, parts: _Names, tuning: Tuning, store: Store, frame:
         states = {symbol: local[name] for symbol, name in parts}
         store.put(SELF_SYMBOL, (), tuning.rewritten(local["self_tree"], states))
     store.reserve = local["reserve"]
-    return int(local["done"])
+    return local["done"]  # type: ignore[no-any-return]

@@ -228,7 +228,8 @@ def _run_loop(stepper: Running, memo: Any, last_step: int, until: Dropped) -> No
     if record.waiting:
         record.waiting -= 1
         return
-    if not stepper.store.signature.includes(record.compiled_for):
+    signature = stepper.store.signature
+    if signature is not record.compiled_for and not signature.includes(record.compiled_for):
         _compile(record, stepper, until)
     loop = record.loop  # a run in another thread may replace it
     if loop is None:
