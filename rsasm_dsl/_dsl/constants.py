@@ -66,14 +66,14 @@ def _location(term: Code[Any]) -> Location | None:
 
 class Assignment(Rule):
     __slots__ = ("_entry", "_origin")
-    _entry: tuple[Symbol, Key, Value]
+    _entry: tuple[Symbol, Key, tuple[()], None, Value, None]  # as the fields of an update
     _origin: Origin
 
     @property
     def _tree(self) -> Tree:
         if not hasattr(self, "_built"):
             _, term, source = self._origin
-            parts = *split_location(term, ()), self._entry[2]
+            parts = *split_location(term, ()), self._entry[4]
             self._built = forms.UPDATE.of(*parts, source=source)
         return self._built
 

@@ -141,7 +141,7 @@ class Loc(Term[T]):
                 origin = origins[frame.f_lasti] = origin_of(term, frame)
             if origin and (kind in symbol._value_types or admits(symbol._sort, value)):
                 rule = Assignment()
-                rule._entry, rule._origin = (symbol, key, value), origin
+                rule._entry, rule._origin = (symbol, key, (), None, value, None), origin
                 return rule
         try:
             return _assignment(term, value)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from .._syntax.code import Dropped
 from .._trees.tree import Tree
@@ -10,22 +11,36 @@ from .._values.entry import is_interruption
 from .._values.errors import RsasmError, details
 from .._values.text import show
 from .choices import Choices
+from .collapse import collapse
 from .compiler.policy import CompileAtOnce, CompileWhenHot, Loops, WorthALoop
+from .drafts import finished
 from .interpreter import Interpreter
 from .running import Running
 from .settling import apply, settle
 from .store import Store
 from .transition import Invariants, Transition, broken_invariant, holds, transition
-from .updates import Change
+from .updates import Change, Update
 
-Outcome = tuple[list[Change], bool, Sequence[str]]
-"""What a rule's updates collapsed to, whether that changed the state, and what a TRY contained."""
+Outcome = tuple[list[Change] | None, list[Update], Any, bool, Sequence[str]]
+"""The changes, if they were worked out; the updates; else their old values; whether the state
+changed; and what a TRY contained."""
 
 ENGINES: dict[str, type[Interpreter]] = {
     "auto": CompileWhenHot,
     "interpreter": Interpreter,
     "compiler": CompileAtOnce,
 }
+
+
+def changes_in(outcome: Outcome) -> list[Change]:
+    """Without drafts."""
+    changes, updates, olds, _, _ = outcome
+    if changes is not None:
+        return [c._replace(old=finished(c.old), new=finished(c.new)) for c in changes]
+    before = Store({})
+    for update, old in zip(updates, olds or (), strict=True):
+        before.tables[update.symbol.name][update.key] = old
+    return collapse(updates, before)
 
 
 class Stepper(Running):
@@ -79,10 +94,10 @@ class Stepper(Running):
         nothing has happened.
         """
         store, number, context = self.store, self.steps + 1, self._context
-        if self.loops is None:
-            store.roll_back()
-            return None
         if context is None or context.store is not store:
+            if self.loops is None:
+                store.roll_back()
+                return None
             context = self.engine(store, self.choices, number)
             context.is_quick = True
         self._context = None  # until it is known to be in order
@@ -90,30 +105,35 @@ class Stepper(Running):
         context.draws = context.chose = 0
         updates = context.updates = []
         rule = store.tables["self"][()].children[1]
+        changes, olds, changed = None, None, False
         try:
-            if compiled := rule._memo.compiled:
-                rule._memo.heat += 1
+            if compiled := (memo := rule._memo).compiled:
+                memo.heat += 1
                 compiled(context, {})
             else:
                 context.rule(rule, {})
-            changes = settle(updates, store, (), True) if updates else []
+            if updates:
+                mark = len(store.journal)
+                if (olds := store.write_each(updates)) is None:
+                    apply(changes := settle(updates, store, drafts=True), store)
+                changed = len(store.journal) > mark
         except Exception as error:
             store.roll_back()
             if is_interruption(error):
                 raise
             self._given_up = -1 if isinstance(error, WorthALoop) else number
             return None
-        contained = context.contained
+        contained = context.contained or ()
         if not contained:
             self._context = context
-        if changed := bool(changes) and apply(changes, store):
+        if changed:
             reserve = context.reserve
             self.steps, self.halted, store.reserve, store.journal = number, False, reserve, []
         elif is_fed or context.chose:
             self.steps, self.halted, store.journal = number, False, []
         else:
             self.halted = True
-        return changes, changed, contained or ()
+        return changes, updates, olds, changed, contained
 
     def verify(self) -> None:
         if self.verified != self.steps:

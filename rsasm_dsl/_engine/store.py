@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import repeat
 from typing import Any
 
@@ -16,6 +16,7 @@ from .._values.containers import FrozenMap
 from .._values.sameness import ATOMS, Key, identical, key_in, same, value_of
 from .._values.text import show
 from .drafts import ABSENT, Draft, finished
+from .updates import Fields
 
 Table = dict[Key, Value]
 
@@ -78,6 +79,27 @@ class Store:
         else:
             self.note(symbol, key)
         _put(table, symbol, key, value)
+
+    def write_each(self, updates: Sequence[Fields]) -> list[Value] | None:
+        """What most steps and inputs need of the collapse: assignments to different locations.
+
+        Writes all if any is a change, and gives the old values. `None` for any other updates.
+        """
+        tables, olds, locations, differs = self.tables, [], set(), False
+        for symbol, key, path, operator, value, _ in updates:
+            if path or operator is not None or symbol is SELF_SYMBOL:
+                return None
+            olds.append(old := tables[symbol.name].get(key, symbol._default))
+            locations.add((symbol.name, key))
+            if not differs:
+                differs = (
+                    old != value if type(old) is type(value) in ATOMS else not same(old, value)
+                )
+        if len(locations) < len(olds):
+            return None
+        for update in updates if differs else ():
+            self.write(update[0], update[1], update[4])
+        return olds
 
     def note(self, symbol: Symbol, key: Key) -> None:
         table = self.tables[symbol.name]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._syntax.code import Symbol
 from .._syntax.forms import form_of
@@ -31,6 +31,10 @@ class Update(NamedTuple):
         """The operator and the operands of a shared update."""
         assert self.operator is not None
         return self.operator, self.value
+
+
+Fields = tuple[Symbol, Key, Path, Operator | None, Value, Any]
+"""An `Update`, or a plain tuple like it, which may lack the rule."""
 
 
 class Change(NamedTuple):

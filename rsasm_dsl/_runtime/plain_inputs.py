@@ -11,23 +11,21 @@ from .._engine.choices import Choices
 from .._engine.interpreter import Interpreter
 from .._engine.store import Store
 from .._engine.transition import input_changes
-from .._engine.updates import Change
+from .._engine.updates import Change, Fields
 from .._syntax.code import Symbol
 from .._trees.tree import Tree
 from .._values.atoms import Value
-from .._values.sameness import ATOMS, Key, same
+from .._values.sameness import ATOMS, same
 from .blueprint import input_rule
-
-Entry = tuple[Symbol, Key, Value]
 
 _DEEPEST_LIST = 8
 
 
-def _gather(rules: Any, entries: list[Entry], depth: int) -> bool:
+def _gather(rules: Any, entries: list[Fields], depth: int) -> bool:
     kind = type(rules)
     if kind is Table and rules.is_data():
         symbol, table = rules.contents()
-        entries += [(symbol, key, value) for key, value in table.items()]
+        entries += [(symbol, key, (), None, value, None) for key, value in table.items()]
         return bool(table)  # an empty one names a symbol too
     if kind is Assignments:
         rules = rules._assignments
@@ -47,32 +45,24 @@ class PlainInputs:
     def __init__(self) -> None:
         self._declared: dict[str, Symbol] = {}  # the monitored symbols, as they have been given
 
-    def write(self, rules: Any, store: Store) -> Sequence[Entry] | None:
+    def write(self, rules: Any, store: Store) -> Sequence[Value] | None:
         """Write them through the journal, and give what the locations held. `None` if not plain."""
         if type(rules) is Assignment:  # the same as below, for the commonest case
-            symbol, key, value = rules._entry
+            symbol, key, _, _, value, _ = rules._entry
             if self._declared.get(symbol.name) is not symbol and not self._admit(symbol, store):
                 return None
             old = store.tables[symbol.name].get(key, symbol._default)
             if type(old) is type(value) in ATOMS or not same(old, value):
                 store.write(symbol, key, value)
-            return ((symbol, key, old),)
-        entries: list[Entry] = []
+            return (old,)
+        entries: list[Fields] = []
         if not _gather(rules, entries, 0):
             return None
-        before, locations, differs = [], set(), False
-        for symbol, key, value in entries:
+        for entry in entries:
+            symbol = entry[0]
             if self._declared.get(symbol.name) is not symbol and not self._admit(symbol, store):
                 return None
-            old = store.tables[symbol.name].get(key, symbol._default)
-            differs = differs or not same(old, value)
-            before.append((symbol, key, old))
-            locations.add((symbol.name, key))
-        if len(locations) < len(entries):
-            return None
-        for entry in entries if differs else ():
-            store.write(*entry)
-        return before
+        return store.write_each(entries)
 
     def _admit(self, symbol: Symbol, store: Store) -> bool:
         if symbol._monitored and store.signature.get(symbol.name) == symbol:
@@ -81,9 +71,10 @@ class PlainInputs:
         return False
 
 
-def changes_of(rules: Any, before: Sequence[Entry], self_tree: Tree) -> list[Change]:
+def changes_of(rules: Any, olds: Sequence[Value], self_tree: Tree) -> list[Change]:
     """What the interpreter would have made of plain inputs."""
-    store = Store.holding(self_tree)
-    for entry in before:
-        store.put(*entry)
+    store, entries = Store.holding(self_tree), list[Fields]()
+    _gather([rules], entries, 0)
+    for (symbol, key, *_), old in zip(entries, olds, strict=True):
+        store.put(symbol, key, old)
     return input_changes(Interpreter(store, Choices(0), 0), input_rule([rules]))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, TypeVarTuple, overload
 
 from .._dsl.binding import term_body
-from .._dsl.building import TermBase
+from .._dsl.building import TermBase, code_of
 from .._dsl.constants import known_location
 from .._dsl.declarations import Func, Var, symbol_of
 from .._dsl.rules import Rule, rule_of
@@ -41,7 +41,7 @@ class Readers:
 
     def __getitem__(self, term: Term[T]) -> T:
         """The value of a term. It is an `EvaluationError` if that is `undef`."""
-        code = term._code if isinstance(term, TermBase) else None
+        code = code_of(term) if isinstance(term, TermBase) else None
         if isinstance(code, Code) and (location := code._memo.location or known_location(code)):
             store, (symbol, key, _) = self._store, location
             tables = store.tables

@@ -147,17 +147,17 @@ class Run(Readers):
         rules = inputs[0] if len(inputs) == 1 else inputs
         try:
             stepper.is_busy = True
-            before = self._plain_inputs.write(rules, store) if inputs else ()
-            outcome = None if before is None else stepper.quick_step(bool(inputs))
+            olds = self._plain_inputs.write(rules, store) if inputs else ()
+            outcome = None if olds is None else stepper.quick_step(len(inputs) > 0)
         finally:
             stepper.is_busy = False
-        if before is None or outcome is None:
+        if olds is None or outcome is None:
             return self._any_step(inputs)
         if stepper.invariants:
             self._verify()
-        if type(rules) is not Assignment:
+        if olds and type(rules) is not Assignment:
             rules = list(flattened(inputs))  # the user may change a list
-        return Step(stepper.steps, (outcome, rules, before, store.tables["self"][()]), None)
+        return Step(stepper.steps, (outcome, rules, olds, store.tables["self"][()]), None)
 
     def _any_step(self, inputs: Sequence[Rules]) -> Step:
         fed = input_rule(inputs) if inputs else None

@@ -18,7 +18,7 @@ from .._syntax.signature import is_declared, signature_of
 from .._trees.tree import Tree
 from .._values.atoms import Value
 from .._values.containers import FrozenMap
-from .._values.sameness import Key, same
+from .._values.sameness import Key
 from .blueprint import Blueprint, input_rule, setting_up
 
 _Data = list[tuple[Symbol, Mapping[Key, Value]]]
@@ -35,22 +35,18 @@ def first_store(machine: Blueprint, given: Sequence[Any], choices: Choices) -> S
 
 
 def _from_assignments(machine: Blueprint, given: Sequence[Any], choices: Choices) -> Store | None:
-    signature, entries = signature_of(machine.self_tree), {}
+    signature, entries = signature_of(machine.self_tree), []
     for rule in given:
         if type(rule) is not Assignment:
             return None
-        symbol, key, _ = entry = rule._entry
+        symbol = rule._entry[0]
         if symbol._memo.checked is not signature and not is_declared(symbol, signature):
             return None
-        entries[symbol.name, key] = entry
-    if len(entries) < len(given):
-        return None
+        entries.append(rule._entry)
     store = _after_init(machine, choices)
-    for symbol, key, value in entries.values():
-        if not same(store.tables[symbol.name].get(key, symbol._default), value):
-            for symbol, key, value in entries.values():
-                store.put(symbol, key, value)
-            break
+    if store.write_each(entries) is None:
+        return None
+    store.journal = []
     return store
 
 

@@ -7,9 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any, final
 
 from .._engine.collapse import members, update_text
-from .._engine.drafts import finished
 from .._engine.log import Remarks
-from .._engine.stepper import Outcome
+from .._engine.stepper import Outcome, changes_in
 from .._engine.store import location_text
 from .._engine.updates import Change
 from .._engine.updates import Update as Pending
@@ -23,13 +22,13 @@ from .._values.sameness import same, value_of
 from .._values.source import Source
 from .._values.text import shorten
 from .history import History, Settled
-from .plain_inputs import Entry, changes_of
+from .plain_inputs import changes_of
 from .state import State
 
 _WIDEST_VALUE = 160
 _MOST_ACTIONS = 12
 
-Quick = tuple[Outcome, Any, Sequence[Entry], Tree]
+Quick = tuple[Outcome, Any, Sequence[Any], Tree]
 """A quick step, and what `changes_of` needs to tell its inputs."""
 
 
@@ -104,10 +103,10 @@ class Step:
     def _settled(self) -> Settled:
         known = self._known
         if not isinstance(known, Settled):
-            (changes, changed, contained), rules, before, self_tree = known
-            inputs = changes_of(rules, before, self_tree) if before else []
-            changes = [c._replace(old=finished(c.old), new=finished(c.new)) for c in changes]
-            known = self._known = Settled(inputs, changes, changed, Remarks(contained))
+            outcome, rules, olds, self_tree = known
+            inputs = changes_of(rules, olds, self_tree) if olds else []
+            *_, changed, contained = outcome
+            known = self._known = Settled(inputs, changes_in(outcome), changed, Remarks(contained))
         return known
 
     def __reduce__(self) -> tuple[Any, ...]:
