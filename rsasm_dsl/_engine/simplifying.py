@@ -57,7 +57,8 @@ class _Simplifier(Checker):
     def __init__(self) -> None:
         super().__init__(None)
         self._checked: dict[int, Piece] = {}
-        self._done: dict[int, tuple[Piece, Piece]] = {}
+        self._done: dict[int, Piece] = {}
+        self._visited: list[Piece] = []  # so that their ids stay theirs
 
     def rule(self, tree: Tree) -> None:
         if id(tree) not in self._checked:
@@ -85,8 +86,9 @@ class _Simplifier(Checker):
         if not isinstance(piece, (Tree, Code)):
             return piece
         if id(piece) not in self._done:
-            self._done[id(piece)] = piece, self._simplified(piece)
-        return self._done[id(piece)][1]
+            self._visited.append(piece)
+            self._done[id(piece)] = self._simplified(piece)
+        return self._done[id(piece)]
 
     @deep
     def _simplified(self, piece: Piece) -> Piece:

@@ -106,11 +106,11 @@ def _without_keyword(term: Piece) -> Piece:
 
 
 class _Index(NamedTuple):
-    below: list[Piece]
-    starts: list[int]  # the place of each of them, and then how many places there are
+    below: tuple[Piece, ...]
+    starts: tuple[int, ...]  # the place of each of them, and then how many places there are
 
 
-_ATOM = _Index([], [1])
+_ATOM = _Index((), (1,))
 
 
 def _index(piece: Piece) -> _Index:
@@ -127,7 +127,8 @@ def _index(piece: Piece) -> _Index:
 @deep
 def _indexed(piece: Piece) -> _Index:
     below = subpieces(piece)
-    return _Index(below, list(accumulate([_index(each).starts[-1] for each in below], initial=1)))
+    sizes = [_index(each).starts[-1] for each in below]
+    return _Index(tuple(below), tuple(accumulate(sizes, initial=1)))
 
 
 def as_piece(value: Any) -> Piece:

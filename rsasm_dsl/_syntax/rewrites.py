@@ -31,13 +31,15 @@ def rewritten(value: Value, rewrites: Sequence[Rewrite]) -> Piece:
 class _Pass:
     def __init__(self, rewrites: Sequence[Rewrite]) -> None:
         self._rewrites = rewrites
-        self._done: dict[int, tuple[Piece, Piece]] = {}  # a piece may stand at many places
+        self._done: dict[int, Piece] = {}  # a piece may stand at many places
+        self._visited: list[Piece] = []  # so that their ids stay theirs
         self.freed: dict[int, Code[Any]] = {}
 
     def visit(self, piece: Piece) -> Piece:
         if id(piece) not in self._done:
-            self._done[id(piece)] = piece, self._changed(piece)
-        return self._done[id(piece)][1]
+            self._visited.append(piece)
+            self._done[id(piece)] = self._changed(piece)
+        return self._done[id(piece)]
 
     @deep
     def _changed(self, piece: Piece) -> Piece:

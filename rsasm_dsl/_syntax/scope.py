@@ -7,6 +7,7 @@ While its scope is still being built, a variable has a negative number of its ow
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -35,7 +36,7 @@ class Facts(NamedTuple):
 
 _NONE: frozenset[int] = frozenset()
 _ATOM = Facts(_NONE, 0, False, False, 0, 1)
-_new_tuple = tuple.__new__  # a named tuple's own constructor takes three times as long
+_shared_facts = functools.lru_cache(maxsize=1_024)(Facts)  # most nodes have those of many others
 _pending_numbers = itertools.count(-1, -1)
 
 
@@ -118,7 +119,7 @@ def _gather(node: Syntax) -> Facts:
             free, top = frozenset([node.value]), max(node.value, 0)
     if height > limits.NESTING or size > limits.NODES:
         raise too_large(height, node._source)
-    gathered = node._memo.facts = _new_tuple(Facts, (free, top, holes, names, height, size))
+    gathered = node._memo.facts = _shared_facts(free, top, holes, names, height, size)
     return gathered
 
 

@@ -128,7 +128,11 @@ class HotGenerator(Generator):
                 lambda: INTS[2] << INTS[2] + unquote(cond(tick < 9, quote(tick + 0), reading)),
             ]
         )()
-        return SELF.part(self.pick(PARTS)) << quote(body)
+        new = quote(body)
+        if self.chance(0.3):
+            other = self.pick([quote(pc << unquote(tick % 2)), new, drop(pc << 1), quote(pc << 1)])
+            new = cond(self.pick([tick % 3 == 0, maybe > 0, self.test(1)]), new, other)
+        return SELF.part(self.pick(PARTS)) << new
 
     def extending(self):
         added = self.pick(

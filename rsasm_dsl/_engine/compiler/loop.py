@@ -8,8 +8,11 @@ A `finally` would not do: CPython 3.13 can raise Ctrl-C at a jump that no handle
 from __future__ import annotations
 
 import functools
+import re
 import sys
 from collections.abc import Callable
+from itertools import repeat
+from operator import length_hint
 from types import FrameType
 from typing import Any, NamedTuple
 
@@ -23,6 +26,7 @@ from .loop_steps import DRAWING
 from .program import Unsupported
 from .tuning import Tuning
 
+_STEP = re.compile(r"\bstep\b")
 _Names = list[tuple[Symbol, str]]
 
 
@@ -36,12 +40,15 @@ class Loop(NamedTuple):
 class LoopEmitter(FormEmitter):
     def loop(self) -> Loop:
         program, goal, used = self.program, self.goal, self.effects.forms
-        program.prologue.append("store, done = stepper.store, stepper.steps; tables = store.tables")
+        program.prologue.append("store, step = stepper.store, stepper.steps; tables = store.tables")
+        # To count by what is left of it spares each step a new int.
+        left = self.call(repeat, "False", "last_step - step")
+        program.prologue.append(f"steps_left, is_done = {left}, True")
         program.prologue += self._set_up_orders()
         program.prologue += ["fields, marks = stepper.log.fields, stepper.log.marks"] * goal.records
         program.prologue.append("reserve, pick = store.reserve, stepper.choices.pick")
         program.prologue += ["max_work = store.max_work"] * (forms.WHILE in used)
-        with program.block("for step in range(done + 1, last_step + 1)"):
+        with program.block("for is_done in steps_left"):
             for invariant in goal.invariants:
                 program.line(f"if not {self.condition(invariant).text}: return")
             if goal.until is not False:
@@ -57,6 +64,8 @@ class LoopEmitter(FormEmitter):
                 for symbol, local in self._locals.items():
                     program.include(self._loading(symbol, local) * symbol._monitored)
             program.include(step)
+        if any(_STEP.search(line) for line in program.lines):
+            program.lines.insert(1, " step += 1")
         if goal.is_fed:
             program.prologue.append("feed = stepper.feed")
         if any("cx." in line for line in program.lines):
@@ -95,4 +104,5 @@ def _save(variables: _Names, parts: _Names, tuning: Tuning, store: Store, frame:
         states = {symbol: local[name] for symbol, name in parts}
         store.put(SELF_SYMBOL, (), tuning.rewritten(local["self_tree"], states))
     store.reserve = local["reserve"]
-    return local["done"]  # type: ignore[no-any-return]
+    left = length_hint(local["steps_left"]) + (not local["is_done"])
+    return local["last_step"] - left  # type: ignore[no-any-return]

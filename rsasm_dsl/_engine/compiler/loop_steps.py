@@ -169,7 +169,7 @@ class StepEmitter(LocalsEmitter):
 
     @property
     def _count_step(self) -> str:
-        return "done = step" + "; store.journal = []" * self.goal.is_fed
+        return "is_done = True" + "; store.journal = []" * self.goal.is_fed
 
     def _change_nothing(self, *, is_sure: bool) -> None:
         """Whether a tuned part alone changed the state is for the interpreter to say."""

@@ -15,7 +15,7 @@ from ..._background.shared_operators import RIGHT_EXTEND
 from ..._background.term_operators import EQUAL
 from ..._syntax import forms
 from ..._syntax.checking import check_rule
-from ..._syntax.code import Dropped, Symbol, make_code, make_symbol
+from ..._syntax.code import Code, Dropped, Symbol, make_code, make_symbol
 from ..._syntax.forms import form_of, wrapped
 from ..._syntax.names import part_index
 from ..._syntax.operator import Operator
@@ -209,26 +209,13 @@ class Tuning:
         values = (last.value,) if kind is _Overwritten else listed(last)
         if location.form != "part" or type(location.args[0]) is not str or len(values) != 1:
             raise Unsupported
-        (name,), (value,), form = location.args, values, getattr(values[0], "form", "")
-        body = value.args[0] if form == "quote" else value.value if form == "const" else None
-        if not isinstance(body, Tree) or facts(body).names:
-            raise Unsupported
+        (name,) = location.args
         part = self._by_name.get(name) or kind(name, self._self_tree)
         if not isinstance(part, kind) or facts(part.present).names:
             raise Unsupported
         if form_of(part.present) in (forms.NO_FORM, forms.WRAPPER):
             raise Unsupported
-        if form == "const":  # not a template, and not yet checked
-            check_rule(body, part.signature)
-            if facts(body).holes:
-                raise Unsupported
-        template = Template(body, part.row, part.signature, len(part.path))
-        # Terms that add up are better compiled one by one, which the general way does.
-        if kind is _Extended and (
-            form_of(part.present) is not forms.PAR or body.name is not None or template.splices
-        ):
-            raise Unsupported
-        self._by_name[name], self._assignments[id(update)] = part, part.assignment(template, update)
+        self._by_name[name], self._assignments[id(update)] = part, _writing(part, values[0], update)
 
     @deep
     def _translated(self, tree: Tree, around: frozenset[forms.Form]) -> Tree:
@@ -252,6 +239,29 @@ class Tuning:
                 self_tree = replace_at(self_tree, part.path, part.tree(states[symbol]))
         self_tree._memo.parts = names
         return self_tree
+
+
+@deep
+def _writing(part: _Part, value: Dropped, update: Tree) -> Tree:
+    """What stands for an update of the part by a quote, a constant, or a `cond` of those."""
+    form = value.form if isinstance(value, Code) else ""
+    if form == "cond":
+        test, *arms = value.args
+        return _warmed(forms.IF.of(test, *[_writing(part, arm, update) for arm in arms]))
+    body = value.args[0] if form == "quote" else value.value if form == "const" else None
+    if not isinstance(body, Tree) or facts(body).names:
+        raise Unsupported
+    if form == "const":  # not a template, and not yet checked
+        check_rule(body, part.signature)
+        if facts(body).holes:
+            raise Unsupported
+    template = Template(body, part.row, part.signature, len(part.path))
+    # Terms that add up are better compiled one by one, which the general way does.
+    if isinstance(part, _Extended) and (
+        form_of(part.present) is not forms.PAR or body.name is not None or template.splices
+    ):
+        raise Unsupported
+    return part.assignment(template, update)
 
 
 def _may_write(tree: Tree, around: frozenset[forms.Form]) -> bool:
