@@ -45,10 +45,10 @@ class Choices:
         return None
 
     def pick(self, step: int, draw: int, candidates: Sequence[Any]) -> Any:
-        if len(candidates) <= 1:
-            return candidates[0] if candidates else None
+        if (count := len(candidates)) <= 1:
+            return candidates[0] if count else None
         mixed = _scrambled(self._key + step * 0x9E3779B97F4A7C15 + draw * 0xD1B54A32D192ED03)
-        return candidates[mixed * len(candidates) >> 64]
+        return candidates[mixed * count >> 64]
 
     def take_one(self, drawing: Drawing, count: int, takes: Takes) -> None:
         untried = list(range(count))

@@ -122,8 +122,11 @@ def _take(
 
 def feed(context: Interpreter, inputs: Tree) -> list[Change]:
     """Write a step's inputs to the journal."""
-    context.reserve = max(context.reserve, highest_fresh([inputs]))
-    changes = input_changes(context, inputs)
+    if inputs._memo.updates is not None:
+        changes = settle(inputs._memo.updates, context.store)
+    else:
+        context.reserve = max(context.reserve, highest_fresh([inputs]))
+        changes = input_changes(context, inputs)
     for change in changes:
         if not (symbol := change.symbol)._monitored:
             raise BuildError(

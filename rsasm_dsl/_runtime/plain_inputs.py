@@ -7,13 +7,15 @@ from typing import Any
 
 from .._dsl.constants import Assignment, Assignments
 from .._dsl.declarations import Table
+from .._dsl.rules import tree_of
 from .._engine.choices import Choices
 from .._engine.interpreter import Interpreter
 from .._engine.store import Store
 from .._engine.transition import input_changes
-from .._engine.updates import Change, Fields
+from .._engine.updates import Change, Fields, Update
 from .._syntax.code import Symbol
-from .._trees.tree import Tree
+from .._syntax.forms import PAR
+from .._trees.tree import Tree, make_tree
 from .._values.atoms import Value
 from .._values.sameness import ATOMS, same
 from .blueprint import input_rule
@@ -63,6 +65,20 @@ class PlainInputs:
             if self._declared.get(symbol.name) is not symbol and not self._admit(symbol, store):
                 return None
         return store.write_each(entries)
+
+    def as_rule(self, inputs: Sequence[Any], store: Store) -> Tree:
+        """`input_rule`. That of assignments knows its updates, so nobody need check or run it."""
+        if not all(
+            type(each) is Assignment and self._admit(each._entry[0], store) for each in inputs
+        ):
+            return input_rule(inputs)
+        trees = tuple(map(tree_of, inputs))
+        rule = make_tree(PAR.label, trees)
+        rule._memo.updates = [
+            Update._make((*each._entry[:-1], tree))
+            for each, tree in zip(inputs, trees, strict=True)
+        ]
+        return rule
 
     def _admit(self, symbol: Symbol, store: Store) -> bool:
         if symbol._monitored and store.signature.get(symbol.name) == symbol:

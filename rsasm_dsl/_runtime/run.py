@@ -24,7 +24,7 @@ from .._values.entry import expect_one_of, public, whole_number
 from .._values.errors import BuildError, Fault, RsasmError, build_error
 from .._values.freezing import NotAValue
 from .._values.text import plural
-from .blueprint import edit_rule, input_rule
+from .blueprint import edit_rule
 from .feeding import END, Feed
 from .history import History, Settled
 from .plain_inputs import PlainInputs
@@ -160,7 +160,7 @@ class Run(Readers):
         return Step(stepper.steps, (outcome, rules, olds, store.tables["self"][()]), None)
 
     def _any_step(self, inputs: Sequence[Rules]) -> Step:
-        fed = input_rule(inputs) if inputs else None
+        fed = self._plain_inputs.as_rule(inputs, self._store) if inputs else None
         return self._step(self._stepping(self._stepper.step, fed))
 
     def _verify(self) -> None:

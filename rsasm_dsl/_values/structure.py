@@ -40,11 +40,18 @@ class Memo:
     location: Any = None
     locations: Any = None
     initial: Any = None
+    updates: Any = None
     cell: int | None = None
     heat = 0
     compiled: Any = None
     loops: Any = None
     raised: Any = None
+
+
+# CPython keeps inline what the first instance has. Any other field costs a memo a dict.
+_first = Memo()
+_first.facts = _first.sort = _first.checked = _first.places = None
+_first.is_sound, _first.heat = False, 0
 
 
 class Structure:

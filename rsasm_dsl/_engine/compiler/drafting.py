@@ -10,10 +10,11 @@ from ..._background import term_operators as operators
 from ..._syntax.code import Code, Dropped, Symbol, make_code
 from ..._syntax.operator import Operator
 from ..._syntax.shapes import split_location, target
-from ..._syntax.sorts import admits_all
+from ..._syntax.sorts import ANY, admits_all, element_sort
 from ..._trees.tree import Tree
 from ..draft_edits import EDITS, EMPTY
 from ..drafts import finished
+from .key_order import ordered
 from .rules import Body, RuleEmitter
 from .terms import Expression, depth_above
 
@@ -70,6 +71,15 @@ class DraftEmitter(RuleEmitter):
     def _sliced(self, values: list[Expression]) -> Expression:
         whole, start, stop, *_ = [*[value.text for value in self.all_defined(values)], ""]
         return Expression(f"{whole}[{start}:{stop}]", values[0].sort, True, depth_above(values))
+
+    def candidates(
+        self, variable: Code[Any], domain: Dropped, guard: Dropped
+    ) -> tuple[str, Expression]:
+        if guard is not True or kind_at(domain) not in ("set", "map"):
+            return super().candidates(variable, domain, guard)
+        held = self.held(domain)
+        element = Expression("", element_sort(held.sort) or ANY)
+        return self.program.temporary(self.call(ordered, held.text)), element
 
     def do_update(self, tree: Tree, body: Body) -> None:
         """Such as `q << q[1:] + (x,)`. Two locations must not pull one bench to and fro."""

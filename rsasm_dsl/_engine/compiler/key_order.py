@@ -35,7 +35,10 @@ class KeyOrder:
         self._shape: object = None
         self._last_found: tuple[Key, int] | None = None  # the key, and its index in its block
 
-    def at(self, position: int) -> Value:
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __getitem__(self, position: int) -> Value:
         if self._blocks is None:
             self._sort()
         for block in self._blocks or ():
@@ -74,11 +77,11 @@ class KeyOrder:
         self._blocks = blocks
 
 
-def element_at(collection: Value, position: int) -> Value:
-    """Of a set or a map, which may be a draft."""
+def ordered(collection: Value) -> Any:
+    """The elements of a set or a map. Those of a draft are good until its bench is next used."""
     if type(collection) is not Draft:
-        return collection.ordered()[position]
+        return collection.ordered()
     items, bench = collection.items(), collection.bench
     if bench.order is None:
         bench.order = KeyOrder(items)
-    return bench.order.at(position)
+    return bench.order

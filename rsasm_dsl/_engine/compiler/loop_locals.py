@@ -11,15 +11,14 @@ from ..._syntax.forms import form_of
 from ..._syntax.inference import key_sort
 from ..._syntax.scope import walk
 from ..._syntax.shapes import has_shape
-from ..._syntax.sorts import ANY, Sort, element_sort, sequence_of
+from ..._syntax.sorts import sequence_of
 from ..._trees.tree import Tree
 from ..._values.atoms import undef
 from ..._values.containers import key_set, keys_in_order
 from ..store import Store
 from ..work import KEYS_PER_UNIT
 from .analysis import Analysis
-from .drafting import kind_at
-from .key_order import KeyOrder, element_at
+from .key_order import KeyOrder
 from .program import Unsupported
 from .slots import Slot, SlotEmitter
 from .templates import SPLICED
@@ -151,19 +150,12 @@ class LocalsEmitter(SlotEmitter):
         if symbol in self._orders and self._touched is None:
             self.program.line(f"{self._orders[symbol]}.review({key})")
 
-    def _in_order(self, domain: Dropped) -> tuple[str, str, Sort] | None:
-        """For a domain that is kept in order: its size, a format for an element, and their sort."""
-        if kind_at(domain) in ("set", "map"):
-            held = self.held(domain)
-            return (
-                f"len({held.text})",
-                self.call(element_at, held.text, "{}"),
-                element_sort(held.sort) or ANY,
-            )
-        if (symbol := _keys_of(domain)) in self._orders and self._touched is None:
-            order = self._orders[symbol]
-            return f"len({order}.keys)", f"{order}.at({{}})", key_sort(symbol)
-        return None
+    def candidates(
+        self, variable: Code[Any], domain: Dropped, guard: Dropped
+    ) -> tuple[str, Expression]:
+        if guard is True and (symbol := _keys_of(domain)) in self._orders and self._touched is None:
+            return self._orders[symbol], Expression("", key_sort(symbol))
+        return super().candidates(variable, domain, guard)
 
     def _add_work(self, units: str) -> None:
         self.program.line(f"work += {units}")

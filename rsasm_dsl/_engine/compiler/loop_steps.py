@@ -13,7 +13,6 @@ from ..._values.atoms import Fresh
 from .analysis import Branches, Item, has_plain_target, surely_changes
 from .loop_locals import LocalsEmitter
 from .program import Unsupported
-from .rules import Body
 from .slots import Certain, Slot, slot_for
 from .terms import Expression
 
@@ -43,21 +42,6 @@ class StepEmitter(LocalsEmitter):
             update = self.update_text(symbol, key, operator, self.tuple_of(operands), rule)
             self.program.line(f"updates += {update}")
         self._slots[symbol].share(key, operator, operands, rule)
-
-    def do_choose(self, tree: Tree, body: Body) -> None:
-        variable, domain, guard, rule, otherwise = tree.children
-        known = self._in_order(domain.value) if guard.value is True else None
-        if known is None:
-            super().do_choose(tree, body)
-            return
-        program, (size, element, sort) = self.program, known
-        positions = program.temporary(f"range({size})")
-        _, position = self.pick(lambda: (positions, Expression("")))
-        with program.block(f"if {positions}"):
-            chosen = Expression(program.temporary(element.format(position.text)), sort)
-            with self.bound(variable.value, chosen):
-                body([rule])
-        self._otherwise([otherwise], body)
 
     def pick(self, candidates: Callable[[], tuple[str, Expression]]) -> tuple[str, Expression]:
         found, element = candidates()

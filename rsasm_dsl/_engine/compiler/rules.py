@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..._syntax.code import Symbol
+from ..._syntax.code import Code, Dropped, Symbol
 from ..._syntax.operator import Operator
 from ..._syntax.shapes import listed, target
 from ..._syntax.sorts import instance_of
@@ -146,11 +146,17 @@ class RuleEmitter(TermEmitter):
     def do_choose(self, tree: Tree, body: Body) -> None:
         variable, domain, guard, rule, otherwise = tree.children
         candidates, chosen = self.pick(
-            lambda: self.fitting(variable.value, domain.value, guard.value)
+            lambda: self.candidates(variable.value, domain.value, guard.value)
         )
         with self.program.block(f"if {candidates}"), self.bound(variable.value, chosen):
             body([rule])
         self._otherwise([otherwise], body)
+
+    def candidates(
+        self, variable: Code[Any], domain: Dropped, guard: Dropped
+    ) -> tuple[str, Expression]:
+        """`fitting`, for a sequence that is picked from at once."""
+        return self.fitting(variable, domain, guard)
 
     def _otherwise(self, rules: Sequence[Tree], body: Body) -> None:
         with self.program.aside() as lines:
