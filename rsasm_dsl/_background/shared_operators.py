@@ -16,7 +16,7 @@ from .._values.atoms import Value
 from .._values.containers import FrozenMap, FrozenSet
 from .._values.errors import Fault
 from .._values.order import order_key
-from .._values.sameness import key_of
+from .._values.sameness import ATOMS, key_of
 from .._values.text import brief
 from . import result_sorts, term_operators, tree_operators
 from .registry import register
@@ -89,11 +89,16 @@ def _collection(
     result: ResultRule,
     claims: Callable[[Any, Operands], Claims],
     merge: Callable[[Any, Sequence[SharedCall]], Any],
+    plainly: Callable[..., Value] = lambda *_: None,
 ) -> Operator:
-    """An operator whose claims say all that it does, so that many merge in one pass."""
+    """An operator whose claims say all that it does, so that many merge in one pass.
+
+    `plainly` is a quicker way for a first operand that is its own key, or gives `None`.
+    """
 
     def function(old: Value, *operands: Any) -> Any:
-        return merge(old, [(operator, operands)])
+        new = plainly(old, *operands) if operands and type(operands[0]) in ATOMS else None
+        return merge(old, [(operator, operands)]) if new is None else new
 
     operator = register(
         Operator(name, function, result, sharing=Sharing(merge, claims, merge, True))
@@ -138,11 +143,23 @@ def _key_claims(old: Value, operands: Operands) -> Claims:
     return [(key_of(operands[0]), operands[1:])]
 
 
+def _with(old: Value, element: Value) -> Value:
+    return FrozenSet(frozenset.union(old, (element,))) if type(old) is FrozenSet else None
+
+
+def _without(old: Value, element: Value) -> Value:
+    return FrozenSet(frozenset.difference(old, (element,))) if type(old) is FrozenSet else None
+
+
+def _with_entry(old: Value, key: Value, value: Value) -> Value:
+    return FrozenMap({**old.entries, key: value}) if type(old) is FrozenMap else None
+
+
 _set_change, _map_change = result_sorts.set_change, result_sorts.map_change
-INSERT = _collection("insert", _set_change(lambda s: s), _element_claim(True), _merge_sets)
-REMOVE = _collection("remove", result_sorts.removal, _element_claim(False), _merge_sets)
+INSERT = _collection("insert", _set_change(lambda s: s), _element_claim(True), _merge_sets, _with)
+REMOVE = _collection("remove", result_sorts.removal, _element_claim(False), _merge_sets, _without)
 UNION = _collection("union", _set_change(element_sort), _union_claims, _merge_sets)
-PUT = _collection("put", _map_change(2), _key_claims, _merge_maps)
+PUT = _collection("put", _map_change(2), _key_claims, _merge_maps, _with_entry)
 DELETE = _collection("delete", _map_change(1), _key_claims, _merge_maps)
 
 

@@ -16,7 +16,7 @@ from .drafts import ABSENT, Draft
 Operands = Sequence[Value]
 _Edit = Callable[[Draft, Operands], Value]
 
-FEWEST = {"set": 24, "map": 64, "sequence": 256}
+FEWEST = {"set": 12, "map": 64, "sequence": 512}
 """By kind of sort: a collection with fewer items is quicker to copy."""
 EMPTY = {"set": FrozenSet(), "map": FrozenMap({}), "sequence": ()}
 _COPIES_PER_CHANGE = 8  # items that are copied in the time of one change to a draft, at the least

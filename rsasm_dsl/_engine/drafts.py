@@ -116,17 +116,23 @@ class Draft:
     def value(self) -> Value:
         bench = self.bench
         while self._value is None:
-            changes, items = bench.changes, bench.items.copy()
-            differences = self._differences()
+            changes, differences = bench.changes, self._differences()
+            items = bench.items if bench.kind is tuple and not differences else bench.items.copy()
+            for key, entry in differences:
+                items.pop(key, None) if entry is ABSENT else items.update({key: entry})
+            value = self._built(items)
             if changes == bench.changes:  # or the run has stepped on in another thread
-                for key, entry in differences:
-                    items.pop(key) if entry is ABSENT else items.update({key: entry})
-                self._value = self._built(items)
+                self._value = value
         return self._value
 
     def _built(self, items: dict[Any, Value]) -> Value:
         if self.bench.kind is tuple:
-            return tuple(map(items.__getitem__, self.positions()))
+            # Only an item that was put back at the front is out of order, and it is then not first.
+            for first in items:
+                if first == self.start:
+                    return tuple(items.values())
+                break
+            return tuple(map(items.get, self.positions()))
         if self.bench.kind is FrozenMap:
             return FrozenMap(items)
         return FrozenSet(items) if self.bench.is_plain else key_set(items)

@@ -1,9 +1,10 @@
 """Machines that are driven from Python, and machines with large collections."""
 
+import collections
 import random
 
 from examples import natural_join
-from rsasm_dsl import CHOOSE, IF, Func, Machine, Var, op
+from rsasm_dsl import CHOOSE, IF, SEQ, Func, Machine, Var, op, size
 
 i, n = Var[int]("i", init=0), Var[int]("n", init=0)
 degrees, is_on = Var[int]("degrees", monitored=True, init=0), Var[bool]("is_on", init=False)
@@ -84,6 +85,35 @@ def one_set_by_hand(steps=30_000):
         numbers.add(i * 7_907 % 1_000_003)
         i += 1
     return frozenset(numbers)
+
+
+def set_in_a_seq(steps=30_000):
+    numbers = Var[frozenset[int]]("numbers", init=frozenset())
+    body = SEQ(numbers << op.insert(i * 7_907 % 1_000_003), i << size(numbers))
+    return Machine(IF(i < steps).THEN(body)).run()[numbers]
+
+
+def stepped_set(steps=30_000):
+    numbers = Var[frozenset[int]]("numbers", init=frozenset())
+    run = Machine(numbers << op.insert(degrees)).start()
+    for step in range(steps):
+        run.step(degrees << step * 7_907 % 1_000_003)
+    return run[numbers]
+
+
+def queue(length=30_000):
+    waiting = Var[tuple[int, ...]]("waiting", init=tuple(range(length)))
+    serve = [n << n + waiting[0], waiting << waiting[1:] + (i,), i << i + 1]
+    return Machine(IF(i < 2 * length).THEN(serve)).run()[n]
+
+
+def queue_by_hand(length=30_000):
+    i, n, waiting = 0, 0, collections.deque(range(length))
+    while i < 2 * length:
+        n += waiting.popleft()
+        waiting.append(i)
+        i += 1
+    return n
 
 
 def worklist(keys=10_000):

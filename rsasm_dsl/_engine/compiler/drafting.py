@@ -12,7 +12,7 @@ from ..._syntax.operator import Operator
 from ..._syntax.shapes import split_location, target
 from ..._syntax.sorts import ANY, admits_all, element_sort
 from ..._trees.tree import Tree
-from ..draft_edits import EDITS, EMPTY
+from ..draft_edits import EDITS, EMPTY, FEWEST
 from ..drafts import finished
 from .key_order import ordered
 from .rules import Body, RuleEmitter
@@ -95,9 +95,9 @@ class DraftEmitter(RuleEmitter):
         for edit in edits:
             operands = [self.named(self.needed(operand)) for operand in edit.args[1:]]
             drafted = self.edit(symbol, edit.value, value, operands)
-            texts = [each.text for each in (self.finished(value), *operands)]
-            copied = self.call(edit.value.function, *texts)
-            text = self.program.temporary(f"{drafted.text} if {self.takes_drafts} else {copied}")
+            copied = self.applied(edit.value, [self.finished(value), *operands]).text
+            is_large = f"len({value.text}) >= {FEWEST[symbol._sort.kind]} and {self.takes_drafts}"
+            text = self.program.temporary(f"{drafted.text} if {is_large} else {copied}")
             value = drafted._replace(text=text, depth=0)
         self.assign(symbol, key, value, tree)
 

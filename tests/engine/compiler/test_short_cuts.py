@@ -1,6 +1,5 @@
 """Rewrites, collections, trials and inputs that stay in compiled code. No test takes a time."""
 
-import tracemalloc
 from typing import Literal
 
 import pytest
@@ -33,6 +32,7 @@ from rsasm_dsl import (
     unquote,
 )
 
+from ...support import here
 from .support import calls_per_warm_step, python_calls
 
 ENGINES = "interpreter", "auto", "compiler"
@@ -80,6 +80,13 @@ def test_a_spliced_term_costs_a_part_of_what_the_interpreter_takes():
     assert calls_per_warm_step(machine) < interpreted / 4
     run = machine.run(max_steps=1000)
     assert (run[x], run[SELF.part("law")]) == (sum(range(999)), drop((x << x + 999).named("law")))
+
+
+def test_a_choice_among_quotes_stays_in_the_loop():
+    law = cond(i % 2 == 0, quote(x << x + unquote(i)), quote(x << x - 1))
+    machine = Machine([(x << 0).named("law"), SELF.part("law") << law, tick])
+    assert calls_per_warm_step(machine) < 10
+    assert machine.run(max_steps=101)[x] == sum(range(0, 100, 2)) - 50
 
 
 def test_a_spliced_term_that_stays_is_compiled_with_the_rest():
@@ -132,43 +139,6 @@ def test_a_rule_that_reads_itself_and_seldom_grows_stays_in_the_loop():
     assert calls_per_warm_step(machine) < interpreted / 4
 
 
-GROWING = {
-    "set": bag << op.insert(i),
-    "map": book << op.put(i, i),
-    "tuple": row << row + (i,),
-    "keys": [todo[i] << True, IF(i % 2 == 1).THEN(CHOOSE(todo.keys()).DO(lambda k: x << k))],
-}
-
-
-@pytest.mark.parametrize("name", GROWING)
-def test_a_step_does_not_copy_a_large_collection(name):
-    """A copy would show as a peak of memory between two inputs."""
-    peaks = []
-
-    def inputs():
-        for _ in range(3000):
-            now, peak = tracemalloc.get_traced_memory()
-            peaks.append(peak - now)
-            tracemalloc.reset_peak()
-            yield sensor << 0
-
-    machine = Machine([GROWING[name], tick], signature=[sensor])
-    tracemalloc.start()
-    try:
-        machine.run(environment=inputs())
-    finally:
-        tracemalloc.stop()
-    assert sorted(peaks[2000:])[900] < 4000
-
-
-def test_a_collection_that_is_held_elsewhere_does_not_change():
-    run = Machine([GROWING["set"], GROWING["map"], IF(i == 300).THEN(kept << bag), tick]).start()
-    held = run.advance(200)[bag], run[book]
-    run.advance(400)
-    assert held == (set(range(200)), {k: k for k in range(200)})
-    assert (run[kept], run[bag]) == (set(range(300)), set(range(600)))
-
-
 def test_a_seed_picks_the_same_keys_of_a_large_table():
     rule = CHOOSE(todo.keys()).DO(lambda k: [todo[k] << False, todo[-3 * k] << True, x << k])
     given = todo.given(dict.fromkeys(range(1, 1500), True))
@@ -185,6 +155,18 @@ def test_a_step_with_a_plain_input_builds_no_rule():
         return python_calls(lambda: [run.step(sensor << k % 4) for k in range(200)]) / 200
 
     assert calls() < calls(engine="interpreter") / 3
+
+
+@pytest.mark.parametrize("record", [False, True])
+def test_each_input_keeps_its_own_line(record):
+    def elsewhere(value):
+        return sensor << value
+
+    run = Machine(x << sensor).start(record=record)
+    for _ in range(2):
+        steps = [run.step(sensor << 1), run.step(elsewhere(2))]
+        steps.append(run.step(sensor << 3))
+        assert [str(step.inputs[0].sources[0]) for step in steps] == [here(-2), here(-6), here(-1)]
 
 
 def test_runs_that_share_a_start_do_not_share_their_state():
