@@ -17,8 +17,8 @@ from .._values.errors import ClashError, EvaluationError, Fault, RsasmError, det
 from .._values.sameness import ATOMS, Key, same
 from .._values.stack import deep
 from .._values.text import brief
-from .draft_edits import EDITS, EMPTY, FEWEST
 from .drafts import finished
+from .drafts.edits import EDITS, EMPTY, FEWEST
 from .failures import operator_fault
 from .store import Store, location_text
 from .updates import Change, Update, origin

@@ -125,7 +125,7 @@ class Store:
     def finished(self) -> Store:
         """Itself, with no draft left in it."""
         for table in self.filled_tables().values():
-            if Draft in map(type, table.values()):
+            if any(issubclass(kind, Draft) for kind in set(map(type, table.values()))):
                 table.update({key: finished(value) for key, value in table.items()})
         return self
 

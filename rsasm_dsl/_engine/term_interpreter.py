@@ -41,7 +41,7 @@ class TermInterpreter(Context):
             return term
         if isinstance(term, Symbol):
             value = self.tables[term.name].get((), term._default)
-            return value.value() if type(value) is Draft else value
+            return value.value() if isinstance(value, Draft) else value
         try:
             return _FORMS.get(term.form, _operation)(self, term, variables)
         except Fault as fault:

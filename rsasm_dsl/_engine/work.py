@@ -104,7 +104,7 @@ def growth(
     old: Value, new: Value, limit: int, rates: Mapping[type, int] = _ITEMS_PER_UNIT
 ) -> float:
     """The work of making a value, or one within it, larger, which copies it."""
-    if type(old) is Draft or type(new) is Draft:
+    if isinstance(old, Draft) or isinstance(new, Draft):
         return _growth_of_draft(old, new, limit)
     units, level = 0.0, [(old, new)]
     for _ in range(_DEEPEST_GROWTH):
@@ -124,7 +124,7 @@ def growth(
 
 def _growth_of_draft(old: Value, new: Value, limit: int) -> float:
     """It counts as the copy that the interpreter would make."""
-    kind = (old if type(old) is Draft else new).bench.kind
+    kind = (old if isinstance(old, Draft) else new).kind
     if old is undef or new is undef or (len(new) == len(old) and kind is not FrozenSet):
         return growth(finished(old), finished(new), limit)
     return _copying(len(new), _ITEMS_PER_UNIT[kind], limit) if len(new) > len(old) else 0

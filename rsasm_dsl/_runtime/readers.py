@@ -51,7 +51,7 @@ class Readers:
                 symbol, store.signature
             ):
                 value: T = tables[symbol.name].get(key, symbol._default)
-                if value is not undef and type(value) is not Draft:
+                if value is not undef and not isinstance(value, Draft):
                     return value
         try:
             return self._defined(term)

@@ -7,7 +7,7 @@ from random import Random
 from unittest import mock
 
 from rsasm_dsl import SELF, RsasmError
-from rsasm_dsl._engine import draft_edits, drafts
+from rsasm_dsl._engine.drafts import edits, keyed, tuples
 
 from .declarations import INTS, gauge, maybe, sensor, tick
 from .hot_paths import HotGenerator
@@ -89,9 +89,10 @@ def compare(seed, kind=Generator):
 def small_drafts(fewest):
     """The collections of these machines are too small to become drafts by themselves."""
     with (
-        mock.patch.dict(draft_edits.FEWEST, dict.fromkeys(draft_edits.FEWEST, fewest)),
-        mock.patch.object(draft_edits, "_COPIES_PER_CHANGE", 1),
-        mock.patch.object(drafts, "_SPARE_CHANGES", 4),
+        mock.patch.dict(edits.FEWEST, dict.fromkeys(edits.FEWEST, fewest)),
+        mock.patch.object(edits, "_COPIES_PER_CHANGE", 1),
+        mock.patch.object(keyed, "_SPARE_CHANGES", 4),
+        mock.patch.object(tuples, "_SHORT_TAIL", 1 + fewest),
     ):
         yield
 

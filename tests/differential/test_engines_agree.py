@@ -2,8 +2,8 @@ import collections
 
 import pytest
 
-from rsasm_dsl._engine import drafts
 from rsasm_dsl._engine.compiler import key_order, templates, tuning
+from rsasm_dsl._engine.drafts import keyed, tuples
 
 from .comparison import compare, compare_hot_paths
 
@@ -39,8 +39,9 @@ def only_the_last(self, template, number, state, step, *values):
         (templates, "_expect_simple", lambda *_: None),
         (templates, "check_rule", lambda *_: None),
         (tuning._Extended, "_written", only_the_last),
-        (drafts.Draft, "_differences", lambda _: []),
-        (drafts.Draft, "_surely_differs", lambda *_: True),
+        (keyed.KeyedDraft, "_differences", lambda _: []),
+        (keyed.KeyedDraft, "_surely_differs", lambda *_: True),
+        (tuples.TupleDraft, "sliced", lambda draft, _: draft),
         (key_order.KeyOrder, "review", lambda *_: None),
     ],
     ids=[
@@ -49,6 +50,7 @@ def only_the_last(self, template, number, state, step, *values):
         "only the last extension stays",
         "an earlier draft shows later changes",
         "changes that cancel out count as a change",
+        "a slice keeps every item",
         "keys keep their old order",
     ],
 )

@@ -12,8 +12,8 @@ from ..._syntax.operator import Operator
 from ..._syntax.shapes import split_location, target
 from ..._syntax.sorts import ANY, admits_all, element_sort
 from ..._trees.tree import Tree
-from ..draft_edits import EDITS, EMPTY, FEWEST
 from ..drafts import finished
+from ..drafts.edits import EDITS, EMPTY, FEWEST
 from .key_order import ordered
 from .rules import Body, RuleEmitter
 from .terms import Expression, depth_above

@@ -11,7 +11,7 @@ from ..._values.atoms import Value
 from ..._values.containers import key_set
 from ..._values.order import sort_natively
 from ..._values.sameness import Key
-from ..drafts import Draft
+from ..drafts.keyed import KeyedDraft
 
 
 def _shape(key: Key) -> object:
@@ -79,7 +79,7 @@ class KeyOrder:
 
 def ordered(collection: Value) -> Any:
     """The elements of a set or a map. Those of a draft are good until its bench is next used."""
-    if type(collection) is not Draft:
+    if not isinstance(collection, KeyedDraft):
         return collection.ordered()
     items, bench = collection.items(), collection.bench
     if bench.order is None:

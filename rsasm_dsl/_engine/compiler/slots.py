@@ -23,7 +23,7 @@ from ..._trees.tree import Tree
 from ..._values.atoms import Value
 from ..._values.sameness import Key, differ_source, identical, same
 from ..collapse import collapse, drafted
-from ..draft_edits import EDITS
+from ..drafts.edits import EDITS
 from ..store import needs_entry, put_source
 from ..work import growth
 from .analysis import Writes

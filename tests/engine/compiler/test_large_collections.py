@@ -7,6 +7,8 @@ import threading
 import tracemalloc
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from rsasm_dsl import (
     AFTER,
@@ -69,9 +71,9 @@ RULES = ON_ANY_PATH | IN_ONE_CALL
 def start(rule, count, **options):
     numbers = range(-count, 0)
     machine = Machine([rule, tick], signature=[sensor, items, bags, table, row, f])
-    given = [items << set(numbers), bags[0] << set(numbers), row << tuple(numbers)]
-    given += [table << dict.fromkeys(numbers, 1), f.given(dict.fromkeys(numbers, 1))]
-    return machine.start(given, **options)
+    inputs = [items << set(numbers), bags[0] << set(numbers), row << tuple(numbers)]
+    inputs += [table << dict.fromkeys(numbers, 1), f.given(dict.fromkeys(numbers, 1))]
+    return machine.start(inputs, **options)
 
 
 def usual_peak(drive):
@@ -133,7 +135,8 @@ def test_a_collection_that_is_held_elsewhere_does_not_change():
 
 
 def test_a_step_that_is_kept_does_not_keep_all_later_changes():
-    run = start(RULES["queue"], 520, engine="compiler")
+    rule = [RULES["queue"], items << op.insert(i), items << op.remove(i - 520)]
+    run = start(rule, 520, engine="compiler")
     first = [run.step() for _ in range(2)][-1]
     tracemalloc.start()
     try:
@@ -141,7 +144,7 @@ def test_a_step_that_is_kept_does_not_keep_all_later_changes():
         assert tracemalloc.get_traced_memory()[0] < 2_000_000
     finally:
         tracemalloc.stop()
-    assert first.updates[0].value == (*range(-518, 0), 0, 1)
+    assert [first.updates[at].value for at in (0, 2)] == [(*range(-518, 2),), {*range(-518, 2)}]
 
 
 def test_a_step_can_be_read_in_one_thread_while_its_run_goes_on_in_another():
@@ -169,6 +172,20 @@ def test_ctrl_c_anywhere_leaves_a_large_collection_whole(name, go):
             break
         assert run.advance(6 - run.steps).state == states[6]
     assert number > 10
+
+
+@given(st.lists(st.tuples(*[st.integers(-20, 20)] * 2, st.integers(0, 40)), min_size=1, max_size=9))
+@settings(max_examples=25)
+def test_a_long_tuple_is_cut_and_extended_as_in_python(changes):
+    cuts, more = const(tuple(changes))[i % len(changes)], const(tuple(range(40)))
+    first, stop = cond(cuts[0] < 0, 0, cuts[0]), size(row) - cuts[1]
+    rule = [row << row[first:stop] + more[: cuts[2]], x << row[-1] + row[size(row) - 17], tick]
+    run, wanted = Machine(rule).start(row << tuple(range(2000)), engine="compiler"), range(2000)
+    for front, back, count in itertools.islice(itertools.cycle(changes), 40):
+        read = wanted[-1] + wanted[-17]
+        wanted = [*wanted[max(front, 0) : len(wanted) - back], *range(count)]
+        assert run.advance(1)[x] == read
+    assert run[row] == tuple(wanted)
 
 
 def test_a_saved_run_has_its_large_collections(tmp_path):

@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .._background import shared_operators as shared
-from .._background import term_operators as terms
-from .._syntax.operator import Operator
-from .._values.atoms import Value
-from .._values.containers import FrozenMap, FrozenSet
-from .._values.sameness import ATOMS, identical, key_in, key_of
-from .drafts import ABSENT, Draft
+from ..._background import shared_operators as shared
+from ..._background import term_operators as terms
+from ..._syntax.operator import Operator
+from ..._values.atoms import Value
+from ..._values.containers import FrozenMap, FrozenSet
+from ..._values.sameness import ATOMS, identical, key_in, key_of
+from . import ABSENT
+from .keyed import KeyedDraft
+from .tuples import TupleDraft
 
 Operands = Sequence[Value]
-_Edit = Callable[[Draft, Operands], Value]
+_Edit = Callable[[Any, Operands], Value]
 
-FEWEST = {"set": 12, "map": 64, "sequence": 512}
+FEWEST = {"set": 4, "map": 64, "sequence": 256}
 """By kind of sort: a collection with fewer items is quicker to copy."""
 EMPTY = {"set": FrozenSet(), "map": FrozenMap({}), "sequence": ()}
 _COPIES_PER_CHANGE = 8  # items that are copied in the time of one change to a draft, at the least
@@ -25,12 +27,14 @@ _COPIES_PER_CHANGE = 8  # items that are copied in the time of one change to a d
 def _editors(kind: str, edits: dict[Operator, _Edit]) -> dict[Operator, Callable[..., Value]]:
     """An edit gives `None` where the operator itself must do it, or is quicker."""
 
+    drafts: Any = TupleDraft if kind == "sequence" else KeyedDraft
+
     def editor(operator: Operator, edit: _Edit) -> Callable[..., Value]:
         def edited(old: Value, *operands: Value) -> Value:
-            if type(old) is not Draft:
-                if len(old) < FEWEST[kind] or (kind == "sequence" and type(old) is not tuple):
+            if type(old) is not drafts:
+                if len(old) < FEWEST[kind] or (drafts is TupleDraft and type(old) is not tuple):
                     return operator.function(old, *operands)
-                old = Draft.of(old)
+                old = drafts.of(old)
             new = edit(old, operands)
             return operator.function(old.value(), *operands) if new is None else new
 
@@ -39,7 +43,7 @@ def _editors(kind: str, edits: dict[Operator, _Edit]) -> dict[Operator, Callable
     return {operator: editor(operator, edit) for operator, edit in edits.items()}
 
 
-def _insert(draft: Draft, elements: Operands) -> Draft:
+def _insert(draft: KeyedDraft, elements: Operands) -> KeyedDraft:
     for element in elements:
         key = element if type(element) in ATOMS else key_of(element)
         if key not in draft.items():
@@ -49,7 +53,7 @@ def _insert(draft: Draft, elements: Operands) -> Draft:
     return draft
 
 
-def _remove(draft: Draft, elements: Operands) -> Draft:
+def _remove(draft: KeyedDraft, elements: Operands) -> KeyedDraft:
     for element in elements:
         key = draft.items().get(key_of(element), ABSENT)
         if key is not ABSENT:
@@ -57,51 +61,35 @@ def _remove(draft: Draft, elements: Operands) -> Draft:
     return draft
 
 
-def _put(draft: Draft, operands: Operands) -> Draft:
+def _put(draft: KeyedDraft, operands: Operands) -> KeyedDraft:
     key, value = key_of(operands[0]), operands[1]
     entry = draft.items().get(key, ABSENT)
     is_there = entry is not ABSENT and identical(entry, value)
     return draft if is_there else draft.with_entry(key, value)
 
 
-def _delete(draft: Draft, operands: Operands) -> Draft:
+def _delete(draft: KeyedDraft, operands: Operands) -> KeyedDraft:
     items, key = draft.items(), key_of(operands[0])
     return draft.with_entry(key_in(items, key), ABSENT) if key in items else draft
 
 
 def _with_each(edit: _Edit, kinds: Any) -> _Edit:
-    def with_each(draft: Draft, operands: Operands) -> Value:
+    def with_each(draft: KeyedDraft, operands: Operands) -> Value:
         (others,) = operands
-        is_quicker = isinstance(others, kinds) and _are_few(len(others), draft)
+        is_quicker = (
+            isinstance(others, kinds) and (len(others) - 1) * _COPIES_PER_CHANGE <= draft.size
+        )
         return edit(draft, terms.elements(others)) if is_quicker else None
 
     return with_each
 
 
-def _append(draft: Draft, operands: Operands) -> Draft | None:
-    (more,) = operands
-    if type(more) is not tuple or (len(more) > 1 and not _are_few(len(more), draft)):
-        return None
-    for item in more:
-        draft = draft.with_entry(draft.start + draft.size, item)
-    return draft
+def _append(draft: TupleDraft, operands: Operands) -> TupleDraft | None:
+    return draft.extended(operands[0]) if type(operands[0]) is tuple else None
 
 
-def _slice(draft: Draft, operands: Operands) -> Value:
-    bounds = slice(operands[0], operands[1] if len(operands) > 1 else None)
-    size, kept = draft.size, range(draft.size)[bounds]
-    if not kept or not _are_few(size - len(kept), draft):
-        return draft[bounds]
-    for _ in range(size - kept.stop):
-        draft = draft.with_entry(draft.start + draft.size - 1, ABSENT)
-    for _ in range(kept.start):
-        draft = draft.with_entry(draft.start, ABSENT)
-        draft.start += 1
-    return draft
-
-
-def _are_few(changes: int, draft: Draft) -> bool:
-    return (changes - 1) * _COPIES_PER_CHANGE <= draft.size
+def _slice(draft: TupleDraft, operands: Operands) -> TupleDraft:
+    return draft.sliced(slice(operands[0], operands[1] if len(operands) > 1 else None))
 
 
 _OF_SETS: dict[Operator, _Edit] = {
