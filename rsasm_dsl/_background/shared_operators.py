@@ -109,6 +109,11 @@ def _collection(
 def _claimed(old: Value, calls: Sequence[SharedCall], kind: type, noun: str) -> dict[Any, Any]:
     if not isinstance(old, kind):
         raise Fault(f"op.{calls[0][0]} needs {noun}, not {brief(old)}")
+    return demands_of(old, calls)
+
+
+def demands_of(old: Value, calls: Sequence[SharedCall]) -> dict[Any, Any]:
+    """What shared updates of a set or a map come to: the argument of its `changed`."""
     demands: dict[Any, Any] = {}
     for operator, operands in calls:
         assert operator.sharing is not None
@@ -121,14 +126,7 @@ def _merge_sets(old: Value, calls: Sequence[SharedCall]) -> FrozenSet:
 
 
 def _merge_maps(old: Value, calls: Sequence[SharedCall]) -> FrozenMap:
-    demands = _claimed(old, calls, FrozenMap, "a map")
-    entries = dict(old.entries)
-    for key, values in demands.items():
-        if values:
-            entries[key] = values[0]
-        else:
-            entries.pop(key, None)
-    return FrozenMap(entries)
+    return FrozenMap.changed(old, _claimed(old, calls, FrozenMap, "a map"))
 
 
 def _element_claim(is_wanted: bool) -> Callable[[Any, Operands], Claims]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from .._background.shared_operators import EXTENDS
+from .._background.shared_operators import EXTENDS, demands_of
 from .._syntax.code import SELF_SYMBOL, Symbol
 from .._syntax.namesakes import about
 from .._syntax.operator import Operator, Sharing
@@ -18,7 +18,7 @@ from .._values.sameness import ATOMS, Key, same
 from .._values.stack import deep
 from .._values.text import brief
 from .drafts import finished
-from .drafts.edits import EDITS, EMPTY, FEWEST
+from .drafts.edits import EDITS, EMPTY, FEWEST, changed
 from .failures import operator_fault
 from .store import Store, location_text
 from .updates import Change, Update, origin
@@ -88,9 +88,9 @@ def drafted(old: Value, group: Sequence[Update]) -> Value:
     if not (is_edit and len(old) >= FEWEST[kind] and all(u.operator in EDITS[kind] for u in group)):
         return collapsed(finished(old), group)
     collapsed(EMPTY[kind], group)  # they clash or fail there if they do so at all
-    for update in group:
-        old = EDITS[kind][update.call[0]](old, *update.value)
-    return old
+    if len(group) == 1:
+        return EDITS[kind][first.call[0]](old, *first.value)
+    return changed(old, demands_of(old, [update.call for update in group]))
 
 
 def collapsed(old: Value, group: Sequence[Update]) -> Value:

@@ -33,7 +33,7 @@ ENGINES: dict[str, type[Interpreter]] = {
 
 
 def changes_in(outcome: Outcome) -> list[Change]:
-    """Without drafts."""
+    """With no draft as an old or a new value."""
     changes, updates, olds, _, _ = outcome
     if changes is not None:
         return [c._replace(old=finished(c.old), new=finished(c.new)) for c in changes]

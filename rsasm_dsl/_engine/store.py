@@ -154,7 +154,7 @@ def needs_entry(symbol: Symbol, value: Value) -> bool:
     default = symbol._default
     if default is undef:
         return value is not undef
-    return not same(default, value) or not (symbol.arity or identical(default, value))
+    return not same(default, value) or not (symbol.arity or identical(default, finished(value)))
 
 
 def put_source(table: str, key: str, value: str, is_needed: bool | str) -> list[str]:

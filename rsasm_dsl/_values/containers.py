@@ -187,6 +187,16 @@ class FrozenMap(Mapping[Any, Any]):
         """The entries as a new dict."""
         return dict(self.items())
 
+    def changed(self, wanted: Mapping[Key, tuple[Value, ...]]) -> FrozenMap:
+        """With the one value that is wanted at each key, or without the key."""
+        entries = dict(self.entries)
+        for key, values in wanted.items():
+            if values:
+                entries[key] = values[0]
+            else:
+                entries.pop(key, None)
+        return FrozenMap(entries)
+
     def __getitem__(self, key: Value) -> Value:
         try:
             return self.entries[key_of(key)]

@@ -10,7 +10,7 @@ from ..._background import term_operators as operators
 from ..._syntax.code import Code, Dropped, Symbol, make_code
 from ..._syntax.operator import Operator
 from ..._syntax.shapes import split_location, target
-from ..._syntax.sorts import ANY, admits_all, element_sort
+from ..._syntax.sorts import ANY, Sort, admits_all, element_sort
 from ..._trees.tree import Tree
 from ..drafts import finished
 from ..drafts.edits import EDITS, EMPTY, FEWEST
@@ -108,18 +108,21 @@ class DraftEmitter(RuleEmitter):
         old: Expression,
         operands: Sequence[Expression],
     ) -> Expression:
+        values = [self.defined(old), *self.fitting_operands(symbol._sort, operator, operands)]
+        text = self.call(EDITS[symbol._sort.kind][operator], *[value.text for value in values])
+        return Expression(text, symbol._sort, True, depth_above(values))
+
+    def fitting_operands(
+        self, sort: Sort, operator: Operator, operands: Sequence[Expression]
+    ) -> Sequence[Expression]:
         """The rest of the collection is of its sort already, so only what is added is checked."""
-        sort = symbol._sort
         if operator in (shared.INSERT, shared.PUT):
-            operands = list(map(self.of_sort, operands, sort.parts))
-        elif operator in (shared.ADD, operators.ADD, operators.OR):
-            operands = [self.of_sort(operands[0], sort)]
-        elif operator is shared.UNION:
+            return list(map(self.of_sort, operands, sort.parts))
+        if operator in (shared.ADD, operators.ADD, operators.OR):
+            return [self.of_sort(operands[0], sort)]
+        if operator is shared.UNION:
             operands = [self.named(operands[0])]
             added = self.call(operators.elements, operands[0].text)
-            self.program.give_up_if(
-                f"not {self.call(admits_all, self.constant(sort.parts[0]), added)}"
-            )
-        values = [self.defined(old), *operands]
-        text = self.call(EDITS[sort.kind][operator], *[value.text for value in values])
-        return Expression(text, sort, True, depth_above(values))
+            fits = self.call(admits_all, self.constant(sort.parts[0]), added)
+            self.program.give_up_if(f"not {fits}")
+        return operands

@@ -20,15 +20,14 @@ from ..._syntax.sorts import (
     unbounded,
 )
 from ..._trees.tree import Tree
-from ..._values.atoms import Value
-from ..._values.sameness import Key, differ_source, identical, same
+from ..._values.sameness import differ_source, identical, same
 from ..collapse import collapse, drafted
-from ..drafts.edits import EDITS
+from ..drafts.edits import EDITS, changed
 from ..store import needs_entry, put_source
 from ..work import growth
 from .analysis import Writes
 from .drafting import DraftEmitter
-from .program import Unsupported, Unusual
+from .program import Unsupported
 from .terms import Expression, sort_within
 
 _NEVER_GROWS = join([BOOL, INT, FLOAT])
@@ -246,36 +245,43 @@ class Tallied(Keyed):
 
 
 class _Claiming(Slot):
-    """A set or a map whose shared updates are made as they come, for as long as they agree."""
+    """A set or a map with only shared updates. They must agree, and are made together."""
 
     def __init__(self, emitter: SlotEmitter, symbol: Symbol) -> None:
         super().__init__(emitter, symbol)
-        self.demands = self.program.temporary("{}")
+        self.demands = self.program.temporary("{}")  # for a function, by key
 
     def share(
         self, key: Expression, operator: Operator, operands: list[Expression], rule: Tree
     ) -> None:
-        emitter = self.emitter
-        key, operands = emitter.named(key), [emitter.named(operand) for operand in operands]
-        texts = emitter.constant(operator), emitter.tuple_of(operands).text
-        self.program.line(emitter.call(_claim, self.demands, key.text, *texts))
-        super().share(key, operator, operands, rule)
-
-
-def _claim(demands: dict[Key, Value], key: Key, operator: Operator, operands: Value) -> None:
-    assert operator.sharing is not None
-    for part, demand in operator.sharing.claims(None, operands):
-        first = demands.setdefault((key, part), demand)
-        if first is not demand and not identical(first, demand):
-            raise Unusual
+        emitter, demands = self.emitter, self.demands
+        assert operator.sharing is not None
+        if self.symbol.arity:
+            demands = self.program.temporary(f"{demands}.setdefault({key.text}, {{}})")
+        else:
+            emitter.defined(emitter.variable_read(self.symbol))
+        given = emitter.tuple_of(emitter.fitting_operands(self.symbol._sort, operator, operands))
+        claims = emitter.call(operator.sharing.claims, "None", given.text)
+        part, demand, first = (self.program.temporary() for _ in range(3))
+        with self.program.block(f"for {part}, {demand} in {claims}"):
+            self.program.line(f"{first} = {demands}.setdefault({part}, {demand})")
+            agree = emitter.call(identical, first, demand)
+            self.program.give_up_if(f"{first} is not {demand} and not {agree}")
 
 
 class ClaimedVariable(_Claiming, Variable):
-    pass
+    def close(self) -> None:
+        new = self.emitter.call(changed, self.local, self.demands)
+        self.program.line(f"if {self.demands}: {self.new.text} = {new}")
 
 
-class ClaimedFunction(_Claiming, Tallied):
-    pass
+class ClaimedFunction(_Claiming, Keyed):
+    def close(self) -> None:
+        key, demands = self.program.temporary(), self.program.temporary()
+        with self.program.block(f"for {key}, {demands} in {self.demands}.items()"):
+            old = self.emitter.defined(self.emitter.entry(self.symbol, Expression(key)))
+            new = self.emitter.call(changed, old.text, demands)
+            self.program.line(f"{self.pending}[{key}] = {new}")
 
 
 class _Collecting(Slot):

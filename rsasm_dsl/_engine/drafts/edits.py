@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sized
 from typing import Any
 
 from ..._background import shared_operators as shared
@@ -10,13 +10,13 @@ from ..._background import term_operators as terms
 from ..._syntax.operator import Operator
 from ..._values.atoms import Value
 from ..._values.containers import FrozenMap, FrozenSet
-from ..._values.sameness import ATOMS, identical, key_in, key_of
-from . import ABSENT
+from ..._values.sameness import ATOMS, Key, identical, key_in, key_of, value_of
+from . import ABSENT, finished
 from .keyed import KeyedDraft
 from .tuples import TupleDraft
 
-Operands = Sequence[Value]
-_Edit = Callable[[Any, Operands], Value]
+_Edit = Callable[[Any, Value, Value], Value]
+"""Takes a draft and two operands, of which the second may be `None`."""
 
 FEWEST = {"set": 4, "map": 64, "sequence": 256}
 """By kind of sort: a collection with fewer items is quicker to copy."""
@@ -30,78 +30,102 @@ def _editors(kind: str, edits: dict[Operator, _Edit]) -> dict[Operator, Callable
     drafts: Any = TupleDraft if kind == "sequence" else KeyedDraft
 
     def editor(operator: Operator, edit: _Edit) -> Callable[..., Value]:
-        def edited(old: Value, *operands: Value) -> Value:
-            if type(old) is not drafts:
-                if len(old) < FEWEST[kind] or (drafts is TupleDraft and type(old) is not tuple):
-                    return operator.function(old, *operands)
-                old = drafts.of(old)
-            new = edit(old, operands)
-            return operator.function(old.value(), *operands) if new is None else new
+        def edited(old: Value, first: Value, second: Value = None) -> Value:
+            if type(old) is drafts:
+                new = edit(old, first, second)
+            elif len(old) >= FEWEST[kind] and (drafts is KeyedDraft or type(old) is tuple):
+                new = edit(drafts.of(old), first, second)
+            else:
+                new = None
+            if new is not None:
+                return new
+            function, old = operator.function, finished(old)
+            return function(old, first) if second is None else function(old, first, second)
 
         return edited
 
     return {operator: editor(operator, edit) for operator, edit in edits.items()}
 
 
-def _insert(draft: KeyedDraft, elements: Operands) -> KeyedDraft:
-    for element in elements:
-        key = element if type(element) in ATOMS else key_of(element)
-        if key not in draft.items():
-            if key is not element:
-                draft.bench.is_plain = False
-            draft = draft.with_entry(key, key)
-    return draft
+def changed(old: Value, demands: dict[Key, Any]) -> Value:
+    """The `changed` of a set or a map, maybe as a draft."""
+    if type(old) is not KeyedDraft:
+        if len(old) < FEWEST["map" if type(old) is FrozenMap else "set"] or _are_many(demands, old):
+            return old.changed(demands)
+        old = KeyedDraft.of(old)
+    for key, demand in demands.items():
+        if type(demand) is bool:
+            old = _with_key(old, key) if demand else _without_key(old, key)
+        else:
+            old = _with_entry(old, key, demand[0]) if demand else _without_key(old, key)
+    return old
 
 
-def _remove(draft: KeyedDraft, elements: Operands) -> KeyedDraft:
-    for element in elements:
-        key = draft.items().get(key_of(element), ABSENT)
-        if key is not ABSENT:
-            draft = draft.with_entry(key, ABSENT)
-    return draft
+def _are_many(changes: Sized, old: Sized) -> bool:
+    return (len(changes) - 2) * _COPIES_PER_CHANGE > len(old)
 
 
-def _put(draft: KeyedDraft, operands: Operands) -> KeyedDraft:
-    key, value = key_of(operands[0]), operands[1]
+def _with_key(draft: KeyedDraft, key: Key) -> KeyedDraft:
+    if key in draft.items():
+        return draft
+    if type(key) not in ATOMS and key is not value_of(key):
+        draft.bench.is_plain = False
+    return draft.with_entry(key, key)
+
+
+def _with_entry(draft: KeyedDraft, key: Key, value: Value) -> KeyedDraft:
     entry = draft.items().get(key, ABSENT)
     is_there = entry is not ABSENT and identical(entry, value)
     return draft if is_there else draft.with_entry(key, value)
 
 
-def _delete(draft: KeyedDraft, operands: Operands) -> KeyedDraft:
-    items, key = draft.items(), key_of(operands[0])
-    return draft.with_entry(key_in(items, key), ABSENT) if key in items else draft
+def _without_key(draft: KeyedDraft, key: Key) -> KeyedDraft:
+    items = draft.items()
+    if key not in items:
+        return draft
+    held = items[key] if draft.bench.kind is FrozenSet else key_in(items, key)
+    return draft.with_entry(held, ABSENT)
 
 
-def _with_each(edit: _Edit, kinds: Any) -> _Edit:
-    def with_each(draft: KeyedDraft, operands: Operands) -> Value:
-        (others,) = operands
-        is_quicker = (
-            isinstance(others, kinds) and (len(others) - 1) * _COPIES_PER_CHANGE <= draft.size
-        )
-        return edit(draft, terms.elements(others)) if is_quicker else None
-
-    return with_each
+def _union(draft: KeyedDraft, others: Value, _: None) -> Value:
+    if not isinstance(others, (FrozenSet, tuple)) or _are_many(others, draft):
+        return None
+    return changed(draft, dict.fromkeys(map(key_of, terms.elements(others)), True))
 
 
-def _append(draft: TupleDraft, operands: Operands) -> TupleDraft | None:
-    return draft.extended(operands[0]) if type(operands[0]) is tuple else None
+def _difference(draft: KeyedDraft, others: Value, _: None) -> KeyedDraft | None:
+    if not isinstance(others, FrozenSet) or _are_many(others, draft):
+        return None
+    for key in others.by_key():
+        while key in draft.items():  # 1 is one element with the members of two IntEnums
+            draft = _without_key(draft, key)
+    return draft
 
 
-def _slice(draft: TupleDraft, operands: Operands) -> TupleDraft:
-    return draft.sliced(slice(operands[0], operands[1] if len(operands) > 1 else None))
+def _append(draft: TupleDraft, more: Value, _: None) -> TupleDraft | None:
+    return draft.extended(more) if type(more) is tuple else None
+
+
+def _slice(draft: TupleDraft, start: Value, stop: Value) -> TupleDraft:
+    return draft.sliced(slice(start, stop))
 
 
 _OF_SETS: dict[Operator, _Edit] = {
-    shared.INSERT: _insert,
-    shared.REMOVE: _remove,
-    shared.UNION: _with_each(_insert, (FrozenSet, tuple)),
-    terms.OR: _with_each(_insert, (FrozenSet,)),
-    terms.SUBTRACT: _with_each(_remove, (FrozenSet,)),
+    shared.INSERT: lambda draft, new, _: _with_key(
+        draft, new if type(new) in ATOMS else key_of(new)
+    ),
+    shared.REMOVE: lambda draft, element, _: _without_key(draft, key_of(element)),
+    shared.UNION: _union,
+    terms.OR: lambda draft, b, _: _union(draft, b, None) if isinstance(b, FrozenSet) else None,
+    terms.SUBTRACT: _difference,
+}
+_OF_MAPS: dict[Operator, _Edit] = {
+    shared.PUT: lambda draft, key, value: _with_entry(draft, key_of(key), value),
+    shared.DELETE: lambda draft, key, _: _without_key(draft, key_of(key)),
 }
 EDITS = {
     "set": _editors("set", _OF_SETS),
-    "map": _editors("map", {shared.PUT: _put, shared.DELETE: _delete}),
+    "map": _editors("map", _OF_MAPS),
     "sequence": _editors(
         "sequence",
         {shared.ADD: _append, terms.ADD: _append, terms.SLICE: _slice, terms.REST: _slice},

@@ -1,6 +1,7 @@
 """A step costs what it changes in a large set, map or tuple, and values stay immutable."""
 
 import contextlib
+import enum
 import itertools
 import pickle
 import threading
@@ -29,6 +30,7 @@ from rsasm_dsl import (
     Var,
     cond,
     const,
+    explore,
     op,
     quote,
     size,
@@ -42,7 +44,9 @@ from .support import python_calls
 i, sensor = Var[int]("i", init=0), Var[int]("sensor", init=0, monitored=True)
 row, kept = Var[tuple[int, ...]]("row", init=()), Var[frozenset[int]]("kept", init=frozenset())
 bags = Func[int, frozenset[int]]("bags", default=frozenset())
+mixed = Var[frozenset[object]]("mixed", init=frozenset())
 tick = i << i + 1
+Level, Rank = enum.IntEnum("Level", "LOW"), enum.IntEnum("Rank", "FIRST")
 
 ON_ANY_PATH = {
     "insert": items << op.insert(i),
@@ -203,6 +207,25 @@ class TestAtAnySize:
         rule = IF(i < 100).THEN(items << op.insert(i), tick).ELSE(there_and_back)
         run = Machine(rule).run(max_steps=200, engine=engine)
         assert (run.halted, run.steps) == (True, 100)
+
+    @pytest.mark.parametrize(
+        ("rule", "left"),
+        [
+            ([mixed << op.remove(1), mixed << op.remove(1)], 21),
+            (mixed << mixed - frozenset({1}), 20),
+            ([mixed << op.insert(1), mixed << op.union((1, Level.LOW))], 22),
+        ],
+    )
+    def test_one_number_may_stand_for_the_members_of_two_enums(self, rule, left, engine):
+        machine = Machine([IF(i == 50).THEN(rule).ELSE(mixed << op.insert(-1)), tick])
+        elements = const((Level.LOW, Rank.FIRST, *range(-20, 0)))
+        assert len(machine.run(mixed << SET(elements), max_steps=60, engine=engine)[mixed]) == left
+
+    def test_one_that_is_back_at_its_init_is_the_initial_one(self, engine):
+        there, back = items << op.insert(i), items << op.remove(i - 6)
+        machine = Machine([IF(i < 6).THEN(there).ELSE(back), i << (i + 1) % 12])
+        run = machine.run(max_steps=120, engine=engine)
+        assert len(explore(machine, start=run.state).states) == 12
 
     def test_an_insert_clashes_with_a_remove(self, engine):
         rule = [items << op.insert(i), items << op.remove(200 - i), tick]
