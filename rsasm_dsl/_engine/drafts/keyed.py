@@ -60,9 +60,12 @@ class KeyedDraft(Draft):
     def with_entry(self, key: Key, entry: Value) -> KeyedDraft:
         """Right after `items`. To remove an entry, give `ABSENT` and the very key it has."""
         bench = self.bench
-        if bench.changes > 4 * self.size + _SPARE_CHANGES:
+        if bench.changes > self.size // 2 + _SPARE_CHANGES:
             # An old draft that is kept keeps all later ones of its bench, so there must be an end.
             anew = Bench(bench.kind, bench.items.copy(), bench.is_plain)
+            order, bench.order = bench.order, None
+            if order is not None:
+                order.keys, anew.order = anew.items, order
             return _alone_on(anew, None).with_entry(key, entry)
         heir = KeyedDraft()
         heir.bench, heir._value = bench, None
@@ -95,11 +98,15 @@ class KeyedDraft(Draft):
     def value(self) -> Value:
         bench = self.bench
         while self._value is None:
-            changes, items, differences = bench.changes, bench.items.copy(), self._differences()
+            changes, items, differences = bench.changes, bench.items, self._differences()
+            if differences or not (bench.kind is FrozenSet and bench.is_plain):
+                items = items.copy()
+            for key, entry in differences:
+                items.pop(key, None) if entry is ABSENT else items.update({key: entry})
+            is_keyed = items is not bench.items and not bench.is_plain
+            value = key_set(items) if is_keyed else bench.kind(items)
             if changes == bench.changes:  # or the run has stepped on in another thread
-                for key, entry in differences:
-                    items.pop(key) if entry is ABSENT else items.update({key: entry})
-                self._value = bench.kind(items) if bench.is_plain else key_set(items)
+                self._value = value
         return self._value
 
     def __contains__(self, value: Value) -> bool:

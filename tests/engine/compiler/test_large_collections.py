@@ -2,6 +2,7 @@
 
 import contextlib
 import enum
+import gc
 import itertools
 import pickle
 import threading
@@ -149,6 +150,18 @@ def test_a_step_that_is_kept_does_not_keep_all_later_changes():
     finally:
         tracemalloc.stop()
     assert [first.updates[at].value for at in (0, 2)] == [(*range(-518, 2),), {*range(-518, 2)}]
+
+
+def test_a_growing_set_does_not_keep_its_history():
+    run, objects = Machine([items << op.insert(i), tick], signature=[sensor]).start(), []
+
+    def inputs():
+        for number in range(30_001):
+            objects.extend([len(gc.get_objects())] if number in (10_000, 30_000) else [])
+            yield sensor << 0
+
+    run.advance(environment=inputs())
+    assert objects[1] - objects[0] < 1000
 
 
 def test_a_step_can_be_read_in_one_thread_while_its_run_goes_on_in_another():
