@@ -14,17 +14,31 @@ from ..._values.sameness import Key, key_of, same, value_of
 from . import ABSENT, Draft
 
 _SPARE_CHANGES = 256
+_MOST_MOVES = 8
 
 
 class Bench:
-    """For a set, each key's entry is that key."""
+    """For a set, each key's entry is that key.
 
-    __slots__ = ("changes", "is_plain", "items", "kind", "order")
+    An old draft that is kept keeps all later ones of its bench, so a bench has limited `room`.
+    """
+
+    __slots__ = ("changes", "is_plain", "items", "kind", "order", "room")
 
     def __init__(self, kind: type, items: dict[Key, Value], is_plain: bool) -> None:
         self.kind, self.items, self.is_plain = kind, items, is_plain
-        self.changes = 0
+        self.changes, self.room = 0, len(items) // 2 + _SPARE_CHANGES
         self.order: Any = None  # a KeyOrder, once a CHOOSE has asked for one
+
+    def successor(self) -> Bench:
+        """A copy to move on to."""
+        anew = Bench(self.kind, self.items.copy(), self.is_plain)
+        if self.room <= -_MOST_MOVES:  # only trials have moved, and the run stays here
+            self.room = anew.room
+        order, self.order = self.order, None
+        if order is not None:
+            order.keys, anew.order = anew.items, order
+        return anew
 
 
 @final
@@ -60,13 +74,9 @@ class KeyedDraft(Draft):
     def with_entry(self, key: Key, entry: Value) -> KeyedDraft:
         """Right after `items`. To remove an entry, give `ABSENT` and the very key it has."""
         bench = self.bench
-        if bench.changes > self.size // 2 + _SPARE_CHANGES:
-            # An old draft that is kept keeps all later ones of its bench, so there must be an end.
-            anew = Bench(bench.kind, bench.items.copy(), bench.is_plain)
-            order, bench.order = bench.order, None
-            if order is not None:
-                order.keys, anew.order = anew.items, order
-            return _alone_on(anew, None).with_entry(key, entry)
+        bench.room -= 1
+        if bench.room < 0:
+            return _alone_on(bench.successor(), None).with_entry(key, entry)
         heir = KeyedDraft()
         heir.bench, heir._value = bench, None
         self._hand_over(heir, key, entry)

@@ -112,6 +112,14 @@ def test_a_single_step_does_not_copy_a_large_collection(name):
     assert usual_peak(lambda inputs: [run.step(each).number for each in inputs]) < 8000
 
 
+def test_looking_ahead_does_not_copy_a_set_that_stays_as_it_is():
+    rule = (
+        IF(i < 20).THEN(items << op.insert(i)).ELSE(x << AFTER(items << op.insert(i), size(items)))
+    )
+    run = start(rule, 3000).advance(2000)
+    assert usual_peak(lambda inputs: run.advance(environment=inputs)) < 8000
+
+
 def test_the_interpreter_shows_that_a_copy_would_be_seen():
     run = start(RULES["append"], 3000, engine="interpreter")
     assert usual_peak(lambda inputs: run.advance(environment=inputs)) > 8000
