@@ -7,7 +7,7 @@ what they report.
 - `policy` decides what to compile, and when.
 - `analysis` finds out what may be assumed about a rule.
 - `tuning` and `templates` turn rewrites of named parts into assignments.
-- `terms` and `rules` emit what the two targets share; `program` holds the text.
+- `terms`, `binders` and `rules` emit what the two targets share; `program` holds the text.
 - `fragments` makes a function that adds one subtree's updates to a step.
 - `loop` makes a function that takes whole steps. Its emitter is built up in `loop_locals`,
   `loop_steps` and `loop_forms`, and keeps updates in `slots`.

@@ -14,8 +14,9 @@ from ..._values.atoms import Fresh
 from ..._values.stack import deep
 from ..updates import Update
 from .analysis import FEWEST_FOR_TABLE, Analysis, Branches, Cold, Item, has_plain_target
+from .binders import BinderEmitter
 from .program import CONSTANT, Unsupported
-from .terms import NO_KEY, Expression, TermEmitter
+from .terms import NO_KEY, Expression
 
 Body = Callable[[Sequence[Tree]], None]
 """Emits the rules nested in a form."""
@@ -23,7 +24,7 @@ Body = Callable[[Sequence[Tree]], None]
 _LONGEST_ELIF = 12  # CPython nests each `elif` in the one before
 
 
-class RuleEmitter(TermEmitter):
+class RuleEmitter(BinderEmitter):
     def __init__(self, analysis: Analysis) -> None:
         super().__init__()
         self.analysis = analysis
