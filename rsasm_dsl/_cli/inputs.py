@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from .._dsl.declarations import Table
 from .._dsl.rules import Rule
-from .._runtime.readers import store_of
+from .._runtime.readers import keys_held
 from .._runtime.run import Run
 from .._syntax.code import Symbol
 from .._values.containers import FrozenMap
@@ -53,7 +53,7 @@ class Inputs:
             self._latest = row
             tables: dict[Symbol, Entries] = {}
             for (symbol, key), entries in row.settings.items():
-                others = store_of(self._run).tables[symbol.name] if key is None else ()
+                others = keys_held(self._run, symbol) if key is None else ()
                 tables.setdefault(symbol, dict.fromkeys(others, symbol._default)).update(entries)
             source = Source(self._name, row.number)
             yield [Table(symbol, FrozenMap(table), source) for symbol, table in tables.items()]

@@ -14,7 +14,7 @@ from .._trees.tree import Path, Tree, replace_at, subtree_at, with_children, wit
 from .._values.atoms import Value, undef
 from .._values.entry import is_interruption
 from .._values.errors import ClashError, EvaluationError, Fault, RsasmError, details
-from .._values.sameness import ATOMS, Key, same
+from .._values.sameness import Key, same
 from .._values.stack import deep
 from .._values.text import brief
 from .drafts import finished
@@ -67,14 +67,12 @@ def collapse(updates: Sequence[Update], store: Store, drafts: bool = False) -> l
                 new = drafted(old, group) if drafts else collapsed(finished(old), group)
             except Conflict as conflict:
                 raise _clash(conflict, old, store) from None
-        if type(old) is type(new) in ATOMS:
-            differs = old != new
-        else:
-            old, new = (old, new) if drafts else (finished(old), finished(new))
-            is_edit = bool(update.path) and len(group) == 1
-            differs = old is not new and (is_edit or not same(old, new))
-            if not differs and symbol is SELF_SYMBOL:
-                new = old  # keeps its source lines and its compiled code
+        if not drafts:
+            old, new = finished(old), finished(new)
+        is_edit = bool(update.path) and len(group) == 1
+        differs = old is not new and (is_edit or not same(old, new))
+        if not differs and symbol is SELF_SYMBOL:
+            new = old  # keeps its source lines and its compiled code
         changes.append(_new_tuple(Change, (symbol, key, old, new, differs, group)))
     return changes
 

@@ -91,10 +91,7 @@ class Store:
                 return None
             olds.append(old := tables[symbol.name].get(key, symbol._default))
             locations.add((symbol.name, key))
-            if not differs:
-                differs = (
-                    old != value if type(old) is type(value) in ATOMS else not same(old, value)
-                )
+            differs = differs or not same(old, value)
         if len(locations) < len(olds):
             return None
         for update in updates if differs else ():

@@ -25,7 +25,7 @@ from .._values.sameness import distinct, identical, key_of
 from .._values.stack import deep
 from .._values.text import brief
 from .context import RULE_PLACE, SIGNATURE_PLACE, Context, Place
-from .drafts import Draft
+from .drafts import finished
 from .failures import operator_fault
 from .work import TERM_CALL
 
@@ -40,8 +40,7 @@ class TermInterpreter(Context):
         if not isinstance(term, Code):
             return term
         if isinstance(term, Symbol):
-            value = self.tables[term.name].get((), term._default)
-            return value.value() if isinstance(value, Draft) else value
+            return finished(self.tables[term.name].get((), term._default))
         try:
             return _FORMS.get(term.form, _operation)(self, term, variables)
         except Fault as fault:

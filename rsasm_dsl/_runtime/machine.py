@@ -211,8 +211,9 @@ class Machine:
             "resume it with the machine that it came from, or take only its values, "
             "with adopt=True",
         )
-        warn_if_state_is_stale(self._blueprint, store_of(state))
-        return Run(Snapshot(self._blueprint, store_of(state).copy(), position), record, engine)
+        store = store_of(state).copy()
+        warn_if_state_is_stale(self._blueprint, store)
+        return Run(Snapshot(self._blueprint, store, position), record, engine)
 
     @public
     def load(

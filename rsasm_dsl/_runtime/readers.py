@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, TypeVarTuple, overload
 
 from .._dsl.binding import term_body
@@ -11,7 +11,7 @@ from .._dsl.constants import known_location
 from .._dsl.declarations import Func, Var, symbol_of
 from .._dsl.rules import Rule, rule_of
 from .._dsl.terms import Term
-from .._engine.drafts import Draft, finished
+from .._engine.drafts import finished
 from .._engine.store import Store, location_text
 from .._engine.transition import checked_term, evaluate
 from .._syntax.code import SELF_SYMBOL, Code, Symbol
@@ -23,7 +23,7 @@ from .._values.containers import as_dict
 from .._values.entry import cut_our_tail, public
 from .._values.errors import EvaluationError, Fault, RsasmError, build_error
 from .._values.order import in_order
-from .._values.sameness import value_of
+from .._values.sameness import Key, value_of
 from .._values.text import StateText, brief, show
 
 T = TypeVar("T")
@@ -51,8 +51,8 @@ class Readers:
                 symbol, store.signature
             ):
                 value: T = tables[symbol.name].get(key, symbol._default)
-                if value is not undef and not isinstance(value, Draft):
-                    return value
+                if value is not undef:
+                    return finished(value)  # type: ignore[no-any-return]
         try:
             return self._defined(term)
         except RsasmError as error:
@@ -130,6 +130,11 @@ class Readers:
 def store_of(state: Readers) -> Store:
     """Only to be read, and for a run only until its next step."""
     return state._store.finished()
+
+
+def keys_held(state: Readers, symbol: Symbol) -> Iterable[Key]:
+    """Those of one table. `store_of` would go through all the others."""
+    return state._store.tables[symbol.name].keys()
 
 
 def _declared(store: Store) -> Iterator[Symbol]:

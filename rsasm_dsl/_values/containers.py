@@ -9,7 +9,7 @@ from operator import and_, ge, gt, le, lt, or_, sub, xor
 from typing import Any
 
 from .atoms import Value
-from .order import in_order, sort_natively
+from .order import in_order
 from .sameness import Key, are_plain, are_values, key_of, value_of
 from .stack import deep
 
@@ -27,7 +27,7 @@ class FrozenSet(frozenset[Any]):
     def ordered(self) -> tuple[Value, ...]:
         found: tuple[Value, ...] | None = getattr(self, "_ordered", None)
         if found is None:
-            found = self._ordered = tuple(in_order(self) if len(self) > 1 else self.unordered())
+            found = self._ordered = tuple(in_order(self))
         return found
 
     def by_key(self) -> dict[Key, Value]:
@@ -161,8 +161,8 @@ def frozen_set(values: Collection[Value]) -> FrozenSet:
 
 def keys_in_order(table: Collection[Key]) -> tuple[Value, ...]:
     """`key_set(table).ordered()`. Keys often come nearly in order, which a set would lose."""
-    keys: Any = table
-    return tuple(sorted(keys)) if sort_natively(table) else key_set(table).ordered()
+    keys = in_order(table)
+    return tuple(keys if are_values(keys) else map(value_of, keys))
 
 
 def key_set(table: Collection[Key]) -> FrozenSet:
@@ -180,7 +180,7 @@ class FrozenMap(Mapping[Any, Any]):
 
     def ordered(self) -> tuple[Value, ...]:
         if self._ordered is None:
-            self._ordered = tuple(map(value_of, in_order(self.entries)))
+            self._ordered = keys_in_order(self.entries)
         return self._ordered
 
     def copy(self) -> dict[Any, Any]:

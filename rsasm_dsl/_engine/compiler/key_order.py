@@ -8,7 +8,7 @@ from math import isqrt
 from typing import Any
 
 from ..._values.atoms import Value
-from ..._values.containers import key_set
+from ..._values.containers import keys_in_order
 from ..._values.order import sort_natively
 from ..._values.sameness import Key
 from ..drafts.keyed import KeyedDraft
@@ -49,7 +49,7 @@ class KeyOrder:
         raise IndexError(position)
 
     def _sort(self) -> None:
-        ordered, size = key_set(self.keys).ordered(), _block_size(len(self.keys))
+        ordered, size = keys_in_order(self.keys), _block_size(len(self.keys))
         blocks = [list(ordered[start : start + size]) for start in range(0, len(ordered), size)]
         self._shape = _shape(ordered[0]) if sort_natively(ordered) else None
         self._lasts, self._blocks = [block[-1] for block in blocks], blocks

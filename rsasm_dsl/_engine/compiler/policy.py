@@ -13,7 +13,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..._syntax.code import Code, Dropped, Piece, Symbol
-from ..._syntax.forms import SKIP
 from ..._syntax.scope import facts
 from ..._syntax.signature import Signature
 from ..._trees.tree import Tree
@@ -67,7 +66,7 @@ class CompileWhenHot(Interpreter):
             if may_use_code and (compiled := tree._memo.compiled):
                 self.ran_compiled_code = True
                 compiled(self, variables)
-            elif tree is not SKIP:
+            else:
                 self.rule(tree, variables)
 
     def value(self, term: Dropped, variables: Variables) -> Any:

@@ -170,8 +170,7 @@ class WayEmitter(StoreEmitter):
         return self.call(key_set, self.table(symbol))
 
     def tuple_of(self, values: Sequence[Expression]) -> Expression:
-        items = tuple(map(self.named, values))
-        return super().tuple_of(items)._replace(items=items)
+        return super().tuple_of([self.named(value) for value in values])
 
     def leave(self, item: Item, *, for_good: bool) -> None:
         if not isinstance(item, Tree):
